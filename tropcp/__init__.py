@@ -1,0 +1,129 @@
+"""Every solution of two tropical optimisation problems, found in several ways and cross-checked.
+
+The public interface is `__all__` here and in `tropcp.algebra`. Each name is imported on first use, so
+that the command line starts without NumPy, Numba, pandas or OR-Tools.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from tropcp import algebra
+    from tropcp.algebra import Matrix, Root
+    from tropcp.bundled import example
+    from tropcp.crosscheck.check import check
+    from tropcp.crosscheck.hunt import Hunt, hunt
+    from tropcp.crosscheck.verdict import Verdict
+    from tropcp.errors import InputError
+    from tropcp.explicit import PartialSolution, partial_solution
+    from tropcp.formats.polymake import polymake_script
+    from tropcp.formats.reader import read
+    from tropcp.formats.writer import write
+    from tropcp.lab.comparison import Comparison, compare_results
+    from tropcp.lab.estimator import Estimate, estimate
+    from tropcp.lab.generator import random_matrix
+    from tropcp.lab.harness import experiment
+    from tropcp.lab.instances import instance_matrix
+    from tropcp.lab.runner import run_study
+    from tropcp.lab.store import load_results
+    from tropcp.methods.cpsat import CpSatModel, cpsat_model
+    from tropcp.methods.plugin import Carried, Task
+    from tropcp.objective import evaluate
+    from tropcp.report.explain import explain
+    from tropcp.report.page import write_report
+    from tropcp.report.pictures import plot_blocks, plot_tree
+    from tropcp.report.plane import plot_solutions
+    from tropcp.results import Cone, OneSolution, Solution, Stats, Status
+    from tropcp.solving import Selections, cone, count, selections, solve, solve_one
+
+_HOMES = {
+    "algebra": ["Matrix", "Root"],
+    "bundled": ["example"],
+    "crosscheck.check": ["check"],
+    "crosscheck.hunt": ["Hunt", "hunt"],
+    "crosscheck.verdict": ["Verdict"],
+    "errors": ["InputError"],
+    "explicit": ["PartialSolution", "partial_solution"],
+    "formats.polymake": ["polymake_script"],
+    "formats.reader": ["read"],
+    "formats.writer": ["write"],
+    "lab.comparison": ["Comparison", "compare_results"],
+    "lab.estimator": ["Estimate", "estimate"],
+    "lab.generator": ["random_matrix"],
+    "lab.harness": ["experiment"],
+    "lab.instances": ["instance_matrix"],
+    "lab.runner": ["run_study"],
+    "lab.store": ["load_results"],
+    "methods.cpsat": ["CpSatModel", "cpsat_model"],
+    "methods.plugin": ["Carried", "Task"],
+    "objective": ["evaluate"],
+    "report.explain": ["explain"],
+    "report.page": ["write_report"],
+    "report.pictures": ["plot_blocks", "plot_tree"],
+    "report.plane": ["plot_solutions"],
+    "results": ["Cone", "OneSolution", "Solution", "Stats", "Status"],
+    "solving": ["Selections", "cone", "count", "selections", "solve", "solve_one"],
+}
+
+__all__ = [
+    "Carried",
+    "Comparison",
+    "Cone",
+    "CpSatModel",
+    "Estimate",
+    "Hunt",
+    "InputError",
+    "Matrix",
+    "OneSolution",
+    "PartialSolution",
+    "Root",
+    "Selections",
+    "Solution",
+    "Stats",
+    "Status",
+    "Task",
+    "Verdict",
+    "algebra",
+    "check",
+    "compare_results",
+    "cone",
+    "count",
+    "cpsat_model",
+    "estimate",
+    "evaluate",
+    "example",
+    "experiment",
+    "explain",
+    "hunt",
+    "instance_matrix",
+    "load_results",
+    "partial_solution",
+    "plot_blocks",
+    "plot_solutions",
+    "plot_tree",
+    "polymake_script",
+    "random_matrix",
+    "read",
+    "run_study",
+    "selections",
+    "solve",
+    "solve_one",
+    "write",
+    "write_report",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "algebra":
+        return importlib.import_module("tropcp.algebra")
+    for module, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(importlib.import_module(f"tropcp.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'tropcp' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,168 @@
+"""Whatever a user has in Python becomes exact levels with labels."""
+
+import sys
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from itertools import chain
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from tropcp.algebra.numbers import Level, Root
+from tropcp.algebra.parsing import parse_number
+from tropcp.algebra.scaled import NEG, Array, Scaled
+from tropcp.algebra.semifield import Semifield
+from tropcp.errors import InputError, shorten, whole_number
+from tropcp.limits import MAX_DIGITS, check_shape
+
+Labels: TypeAlias = tuple[str, ...] | None
+Place: TypeAlias = Callable[[int, int], str]
+
+
+class Table(NamedTuple):
+    """Entries that have not been parsed yet, with the names of their rows and columns."""
+
+    cells: Any
+    rows: Labels = None
+    columns: Labels = None
+
+
+def cell_place(row: int, column: int) -> str:
+    """Messages count rows and columns from 1, as a person looking at the table does."""
+    return f"row {row + 1}, column {column + 1}"
+
+
+def checked_labels(names: Any, size: int, side: str) -> Labels:
+    """The names as a tuple of distinct strings, one for each row or column."""
+    if names is None:
+        return None
+    labels = tuple(str(name) for name in names)
+    if len(labels) != size:
+        raise InputError(f"there are {len(labels)} {side} names for {size} {side}s")
+    if len(set(labels)) < size:
+        name = Counter(labels).most_common(1)[0][0]
+        first, second, *_ = (at + 1 for at, label in enumerate(labels) if label == name)
+        raise InputError(f"{side}s {first} and {second} are both named {shorten(name)}")
+    return labels
+
+
+def _from_pandas(frame: Any) -> Table:
+    """A missing value is 𝟘, and the default 0, 1, 2 are no names."""
+    named = [list(axis) != list(range(len(axis))) for axis in (frame.index, frame.columns)]
+    if frame.dtypes.nunique() == 1 and not frame.isna().to_numpy().any():
+        cells = frame.to_numpy()
+    else:  # column by column, so that no integer passes through a float
+        columns = [
+            [None if missing else entry for entry, missing in zip(column.array, column.isna(), strict=True)]
+            for _, column in frame.items()
+        ]
+        cells = [list(row) for row in zip(*columns, strict=True)]
+    if set(frame.index) == set(frame.columns) and any(named):
+        named = [True, True]
+    return Table(cells, tuple(frame.index) if named[0] else None, tuple(frame.columns) if named[1] else None)
+
+
+def _is_row(item: object) -> bool:
+    return (isinstance(item, np.ndarray) and item.ndim > 0) or (
+        isinstance(item, Sequence) and not isinstance(item, str | bytes)
+    )
+
+
+def as_table(source: Any) -> Table:
+    """The rows of nested lists, an array or a DataFrame. A flat list is a column."""
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(source, pandas.Series):
+        return _from_pandas(source.to_frame())._replace(columns=None)
+    if pandas and isinstance(source, pandas.DataFrame):
+        return _from_pandas(source)
+    if isinstance(source, np.ndarray):
+        if source.ndim not in (1, 2):
+            raise InputError(f"a matrix has two dimensions, and this array has {source.ndim}")
+        cells = np.asarray(source)
+        if hasattr(source, "mask"):
+            cells = np.where(np.ma.getmaskarray(source), np.array(None), cells.astype(object))
+        return Table(cells[:, None] if cells.ndim == 1 else cells)
+    if isinstance(source, Mapping) or not _is_row(source):
+        hint = "; use tropcp.read for a file" if isinstance(source, str) or hasattr(source, "__fspath__") else ""
+        raise InputError(f"a matrix is nested lists, an array or a DataFrame, not a {type(source).__name__}{hint}")
+    if not any(map(_is_row, source)):
+        return Table([[entry] for entry in source])
+    for i, row in enumerate(source):
+        if not _is_row(row):
+            raise InputError(f"row {i + 1} is a single {type(row).__name__}, not a list of entries")
+    return Table(source)
+
+
+def _shape(cells: Any) -> tuple[int, int]:
+    if not len(cells):
+        raise InputError("the matrix is empty")
+    width = len(cells[0])
+    check_shape(len(cells), width)
+    if not isinstance(cells, np.ndarray):
+        for i, row in enumerate(cells):
+            if len(row) != width:
+                raise InputError(f"row {i + 1} has {len(row)} entries, but row 1 has {width}")
+    return len(cells), width
+
+
+def _from_machine_numbers(cells: Array, field: Semifield) -> Scaled | None:
+    """The quick way, for integers and for floats that print with at most 15 digits."""
+    if field.times or not cells.size or not (cells.dtype.kind in "iu" or cells.dtype == np.float64):
+        return None
+    present = cells != field.zero
+    values = np.where(present, cells, 0).astype(np.float64)
+    largest = np.abs(values).max()
+    for scale in (10**digits for digits in range(13)):
+        if not largest < 1e15 / scale:  # also where there is a NaN or the wrong infinity
+            break
+        whole = np.rint(values * scale)
+        if (whole / scale == values).all():
+            return Scaled(np.where(present, (whole if field.maximum else -whole).astype(np.int64), NEG), scale)
+    return None
+
+
+def _level(entry: object, field: Semifield, digits: int | None) -> Level:
+    number = parse_number(entry)
+    if digits is not None and isinstance(number, Fraction | Root):
+        rounded = round(number if isinstance(number, Fraction) else Fraction(float(number)), digits)
+        if field.times and number > 0 and rounded == 0:
+            raise InputError(f"{shorten(entry)} rounds to 0 at {digits} digits")
+        number = rounded
+    return field.level(number)
+
+
+def to_levels(cells: Any, field: Semifield, digits: int | None = None, place: Place = cell_place) -> Scaled:
+    """Parse a table, each distinct entry once, rounding to `digits` decimals if that is given."""
+    shape = _shape(cells)
+    if digits is not None:
+        digits = whole_number("digits", digits, 0, MAX_DIGITS)
+    if isinstance(cells, np.ndarray):
+        if digits is None and (quick := _from_machine_numbers(cells, field)):
+            return quick
+        # A float32 must print as a float32, and a date must not become its integer.
+        plain = cells.dtype == np.float64 or cells.dtype.kind in "iuUO"
+        entries = cells.ravel().tolist() if plain else list(cells.ravel())
+    else:
+        entries = list(chain.from_iterable(cells))
+    kinds = set(map(type, entries))
+    keys: Sequence[Any]
+    if (
+        kinds <= {str, int, type(None)}
+        or kinds == {float}
+        or (kinds == {int, float} and all(abs(e) < 2**53 for e in entries if type(e) is int))
+    ):
+        keys = entries
+    else:  # 0.1 equals a Fraction that it is not read as, True equals 1, and a list has no hash
+        keys = range(len(entries))
+    code_of = {key: code for code, key in enumerate(dict.fromkeys(keys))}
+    codes = np.fromiter(map(code_of.__getitem__, keys), np.intp, len(keys)).reshape(shape)
+    levels: list[Level] = []
+    try:
+        for entry in code_of if keys is entries else entries:
+            levels.append(_level(entry, field, digits))
+    except InputError as error:
+        row, column = np.argwhere(codes == len(levels))[0].tolist()
+        raise InputError(f"{place(row, column)}: {error}") from None
+    distinct = Scaled.of(levels, len(entries))
+    return distinct.rearranged(distinct.data[codes])

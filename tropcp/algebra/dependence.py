@@ -1,0 +1,55 @@
+"""Linear dependence of vectors (section 2.2 of the paper, corrected for entries that are 𝟘)."""
+
+from typing import Any
+
+import numpy as np
+
+from tropcp.algebra.matrix import Matrix, from_levels, vectors_for
+from tropcp.algebra.scaled import Scaled, align, finite, normalised, zero_of
+from tropcp.algebra.span import is_spanned, reduced
+from tropcp.errors import InputError
+
+
+def one_vector(source: Any, matrix: Matrix, what: str) -> Matrix:
+    """A single column with as many rows as `matrix`."""
+    vector = vectors_for(source, matrix, matrix.row_labels, what)
+    if vector.shape[1] != 1:
+        raise InputError(f"{what} must be one vector, not {vector.shape[1]} columns")
+    return vector
+
+
+def is_dependent(b: Any, A: Any) -> bool:
+    """Whether b = Av for some v."""
+    matrix = Matrix(A, b.semifield if isinstance(b, Matrix) else None)
+    (columns, vector), _ = align(matrix._levels, one_vector(b, matrix, "b")._levels, headroom=4)
+    return is_spanned(columns.T, vector[:, 0])
+
+
+def residual(A: Any, b: Any) -> Matrix:
+    """The greatest v with Av ≤ b, where a zero column of A gets 𝟘."""
+    matrix = Matrix(A)
+    (columns, vector), scale = align(matrix._levels, one_vector(b, matrix, "b")._levels)
+    v = np.empty((matrix.shape[1], 1), columns.dtype)
+    for j, column in enumerate(columns.T):
+        support = finite(column)
+        usable = support.any() and finite(vector[support, 0]).all()
+        v[j, 0] = (vector[support, 0] - column[support]).min() if usable else zero_of(v)
+    return from_levels(Scaled(v, scale), matrix._field, matrix.column_labels)
+
+
+def independent_indices(matrix: Matrix) -> list[int]:
+    """The columns that a reduction keeps: of those equal up to a scalar, the first."""
+    (data,), _ = align(matrix._levels, headroom=8)
+    nonzero = np.flatnonzero(finite(data).any(axis=0))
+    vectors = normalised(data.T[nonzero])
+    first: dict[tuple[Any, ...], int] = {}
+    for j, vector in zip(nonzero.tolist(), vectors.tolist(), strict=True):
+        first.setdefault(tuple(vector), j)
+    return sorted(first[tuple(vector)] for vector in reduced(vectors).tolist())
+
+
+def independent_columns(A: Any) -> Matrix:
+    """A without the columns that depend on others. The rest keep their order and scaling."""
+    matrix = Matrix(A)
+    columns: Matrix = matrix[:, independent_indices(matrix)]
+    return columns

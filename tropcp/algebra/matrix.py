@@ -1,0 +1,282 @@
+"""The matrix type."""
+
+import html
+import operator
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tropcp.algebra.convert import Labels, as_table, checked_labels, to_levels
+from tropcp.algebra.display import aligned
+from tropcp.algebra.numbers import Level, Number, exact_text, readable_text, to_float
+from tropcp.algebra.parsing import parse_number
+from tropcp.algebra.paths import product
+from tropcp.algebra.scaled import Array, Scaled, align, diagonal, finite, shifted, zeros
+from tropcp.algebra.semifield import Semifield, semifield_named
+from tropcp.errors import InputError, shorten, whole_number
+from tropcp.limits import MAX_ORDER
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHOWN = 20  # rows and columns that a repr shows
+
+
+class _Everywhere(np.ndarray):
+    """An entrywise comparison that is true when it holds in every entry."""
+
+    def __bool__(self) -> bool:
+        return bool(np.asarray(self).all())
+
+
+class _Somewhere(np.ndarray):
+    """An entrywise comparison that is true when it holds in some entry."""
+
+    def __bool__(self) -> bool:
+        return bool(np.asarray(self).any())
+
+
+class Matrix:
+    """An immutable matrix of exact numbers over a semifield. A vector is a matrix of one column.
+
+    `A + B` is ⊕, `A @ B` the product, `c * A` the product with a scalar and `A ** k` a power.
+    Comparisons go entry by entry in the semifield's order (x ≤ y when x ⊕ y = y, which reverses the
+    usual order for min), and count as true when they hold everywhere.
+
+    Parameters
+    ----------
+    entries : nested lists, array, DataFrame or Matrix
+        Integers, floats, Fractions, Decimals or strings such as "7/2". None is 𝟘.
+    semifield : str, optional
+        "max-plus" (the default), "min-plus", "max-times" or "min-times".
+    row_labels, column_labels : sequence of str, optional
+    digits : int, optional
+        Round every entry to this many decimals first.
+    """
+
+    __array_ufunc__ = None  # NumPy must not compute with the floats of `__array__`
+    __hash__ = None  # type: ignore[assignment]
+
+    def __init__(
+        self,
+        entries: Any,
+        semifield: str | None = None,
+        *,
+        row_labels: Sequence[object] | None = None,
+        column_labels: Sequence[object] | None = None,
+        digits: int | None = None,
+    ) -> None:
+        rows: Labels
+        columns: Labels
+        if isinstance(entries, Matrix):
+            if semifield is not None and semifield_named(semifield) != entries._field:
+                raise InputError(f"the matrix is over {entries.semifield}, not {semifield}")
+            field, rows, columns = entries._field, entries.row_labels, entries.column_labels
+            levels = entries._levels if digits is None else to_levels(entries.tolist(), field, digits)
+        else:
+            field = semifield_named(semifield)
+            cells, rows, columns = as_table(entries)
+            levels = to_levels(cells, field, digits)
+        self._levels: Scaled = levels
+        self._field: Semifield = field
+        height, width = levels.data.shape
+        self.row_labels: Labels = checked_labels(rows if row_labels is None else row_labels, height, "row")
+        self.column_labels: Labels = checked_labels(
+            columns if column_labels is None else column_labels, width, "column"
+        )
+
+    @classmethod
+    def identity(cls, n: int, semifield: str = "max-plus") -> "Matrix":
+        """I, with 𝟙 on the diagonal and 𝟘 elsewhere."""
+        data = diagonal(whole_number("n", n, 1, MAX_ORDER), 0, np.empty(0, np.int64))
+        return from_levels(Scaled(data), semifield_named(semifield))
+
+    @property
+    def semifield(self) -> str:
+        """The semifield's name."""
+        return self._field.name
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of rows and columns."""
+        height, width = self._levels.data.shape
+        return height, width
+
+    @property
+    def T(self) -> "Matrix":
+        """The plain transpose."""
+        levels = self._levels.rearranged(self._levels.data.T)
+        return from_levels(levels, self._field, self.column_labels, self.row_labels)
+
+    def _mapped(self, convert: Callable[[Number], Any]) -> list[list[Any]]:
+        rows = self._levels.data.tolist()
+        image = {v: convert(self._field.number(self._levels.level(v))) for v in set().union(*rows)}
+        return [[image[value] for value in row] for row in rows]
+
+    def tolist(self) -> list[list[Number]]:
+        """The rows, as Fractions, `Root`s and infinities."""
+        return self._mapped(lambda number: number)
+
+    def to_strings(self) -> list[list[str]]:
+        """The rows, as exact text."""
+        return self._mapped(exact_text)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The exact entries with their labels."""
+        import pandas as pd
+
+        rows, columns = (names and list(names) for names in (self.row_labels, self.column_labels))
+        return pd.DataFrame(self.tolist(), index=rows, columns=columns, dtype=object)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        exact = dtype is not None and np.dtype(dtype).hasobject
+        return np.array(self.tolist() if exact else self._mapped(to_float), dtype).reshape(self.shape)
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __iter__(self) -> Iterator[list[Number]]:
+        return iter(self.tolist())
+
+    def __getitem__(self, key: Any) -> Any:
+        """`A[i, j]` is a number. Slices and lists choose rows and columns, and give a Matrix."""
+        keys = key if isinstance(key, tuple) else (key, slice(None))
+        rows, columns = (np.arange(size)[part] for size, part in zip(self.shape, keys, strict=True))
+        if rows.ndim == columns.ndim == 0:
+            return self._field.number(self._levels.level(self._levels.data[rows, columns]))
+        chosen = [np.atleast_1d(rows), np.atleast_1d(columns)]
+        labels = (self.row_labels, self.column_labels)
+        names = [side and tuple(side[i] for i in at) for side, at in zip(labels, chosen, strict=True)]
+        return from_levels(self._levels.rearranged(self._levels.data[np.ix_(*chosen)]), self._field, *names)
+
+    def _like(self, data: Array, scale: int) -> "Matrix":
+        return from_levels(Scaled(data, scale), self._field, self.row_labels, self.column_labels)
+
+    def _beside(self, other: Any) -> tuple[list[Array], int]:
+        other = Matrix(other, self.semifield)
+        if other.shape != self.shape:
+            raise InputError(f"the shapes {self.shape} and {other.shape} differ")
+        return align(self._levels, other._levels)
+
+    def __add__(self, other: Any) -> "Matrix":
+        (a, b), scale = self._beside(other)
+        return self._like(np.maximum(a, b), scale)
+
+    __radd__ = __add__
+
+    def __matmul__(self, other: Any) -> "Matrix":
+        right = Matrix(other, self.semifield)
+        if self.shape[1] != right.shape[0]:
+            raise InputError(f"cannot multiply shapes {self.shape} and {right.shape}")
+        (a, b), scale = align(self._levels, right._levels)
+        return from_levels(Scaled(product(a, b), scale), self._field, self.row_labels, right.column_labels)
+
+    def __rmatmul__(self, other: Any) -> "Matrix":
+        return Matrix(other, self.semifield) @ self
+
+    def _shifted(self, level: Level) -> "Matrix":
+        (a, by), scale = align(self._levels, Scaled.of([level]))
+        return self._like(shifted(a, by) if finite(by)[0] else zeros(a.shape, a), scale)
+
+    def __mul__(self, scalar: Any) -> "Matrix":
+        return self._shifted(self._field.level(parse_number(scalar)))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, scalar: Any) -> "Matrix":
+        level = self._field.level(parse_number(scalar))
+        if isinstance(level, float):
+            raise InputError("𝟘 has no inverse")
+        return self._shifted(-level)
+
+    def __pow__(self, exponent: int) -> "Matrix":
+        exponent = whole_number("the exponent", exponent, 0)
+        base = square(self)
+        result = base._like(Matrix.identity(len(base))._levels.data, 1)
+        for bit in f"{exponent:b}":
+            result = result @ result @ base if bit == "1" else result @ result
+        return result
+
+    def _compare(self, other: Any, relation: Callable[[Array, Array], Array]) -> Any:
+        return relation(*self._beside(other)[0]).view(_Everywhere)
+
+    def __eq__(self, other: object) -> Any:
+        try:
+            return self._compare(other, operator.eq)
+        except InputError:
+            return np.array(False).view(_Everywhere)
+
+    def __ne__(self, other: object) -> Any:
+        return np.asarray(~np.asarray(self == other)).view(_Somewhere)
+
+    def __le__(self, other: Any) -> Any:
+        return self._compare(other, operator.le)
+
+    def __ge__(self, other: Any) -> Any:
+        return self._compare(other, operator.ge)
+
+    def __lt__(self, other: Any) -> Any:
+        return self._compare(other, operator.lt)
+
+    def __gt__(self, other: Any) -> Any:
+        return self._compare(other, operator.gt)
+
+    def _heading(self) -> str:
+        cut = f" (at most {_SHOWN} rows and columns shown)" if max(self.shape) > _SHOWN else ""
+        return f"{self.shape[0]}×{self.shape[1]} {self.semifield} matrix{cut}"
+
+    def __str__(self) -> str:
+        return aligned(self._mapped(readable_text), self.row_labels, self.column_labels)
+
+    def __repr__(self) -> str:
+        return f"{self._heading()}\n{self[:_SHOWN, :_SHOWN]}"
+
+    def _repr_html_(self) -> str:
+        shown = self[:_SHOWN, :_SHOWN]
+        table = shown.to_frame().map(readable_text).to_html()
+        return f"<p>{html.escape(self._heading())}</p>{table}"
+
+
+def from_levels(levels: Scaled, field: Semifield, rows: Labels = None, columns: Labels = None) -> Matrix:
+    """A matrix around levels that are already exact."""
+    matrix = Matrix.__new__(Matrix)
+    matrix._levels, matrix._field, matrix.row_labels, matrix.column_labels = levels, field, rows, columns
+    return matrix
+
+
+def positions(names: Labels, wanted: Labels, what: str) -> list[int] | None:
+    """Where each wanted name stands among `names`; None where the two have no name in common."""
+    if not names or not wanted or set(names).isdisjoint(wanted):
+        return None
+    if set(names) != set(wanted):
+        odd = ", ".join(shorten(name) for name in sorted(set(names) ^ set(wanted))[:4])
+        raise InputError(f"{what} have only some names in common; these are on one side alone: {odd}")
+    where = {name: at for at, name in enumerate(names)}
+    return [where[name] for name in wanted]
+
+
+def square(source: Any, semifield: str | None = None, digits: int | None = None) -> Matrix:
+    """A square matrix whose columns are in the order of its rows, matched by name where it has names."""
+    matrix = Matrix(source, semifield, digits=digits)
+    height, width = matrix.shape
+    if height != width:
+        raise InputError(f"the matrix must be square, but it has {height} rows and {width} columns")
+    order = positions(matrix.column_labels, matrix.row_labels, "the rows and the columns")
+    return matrix if order is None else matrix[:, order]
+
+
+def index_labels(matrix: Matrix) -> Labels:
+    """The names of the entries of x in a square problem."""
+    rows, columns = matrix.row_labels, matrix.column_labels
+    numbered = rows is not None and all(name.isdigit() for name in rows)
+    return (columns or rows) if numbered else (rows or columns)
+
+
+def vectors_for(source: Any, like: Matrix, labels: Labels, what: str) -> Matrix:
+    """Column vectors with as many rows as `like`, put in the order of `labels` where they have names."""
+    vectors = Matrix(source, like.semifield)
+    if len(vectors) != len(like):
+        raise InputError(f"{what} has {len(vectors)} rows where {len(like)} are needed (a vector is a column)")
+    order = positions(vectors.row_labels, labels, f"{what} and the matrix")
+    return vectors if order is None else vectors[order, :]
