@@ -1,0 +1,1 @@
+"""Compares methods, finds witnesses, shrinks counterexamples."""

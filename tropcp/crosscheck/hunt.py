@@ -1,0 +1,155 @@
+"""Search random matrices for one on which a method is wrong, and make it as small as possible."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tropcp.algebra.matrix import Matrix
+from tropcp.algebra.scaled import NEG, Array, Scaled
+from tropcp.algebra.semifield import semifield_named
+from tropcp.algebra.weights import from_weights
+from tropcp.budget import Budget, Stopped, interruptible
+from tropcp.crosscheck.check import check
+from tropcp.crosscheck.verdict import Verdict
+from tropcp.draws import chances, draws
+from tropcp.errors import MethodError, whole_number, without_notes
+from tropcp.methods.registry import METHODS, Gives, method_named
+from tropcp.objective import objective_named
+from tropcp.results import JSON_VERSION, Status
+
+_STYLES = list(itertools.product((0.5, 0.75, 1.0), (1, 3, 9, 99), (False, False, True)))
+
+
+@dataclass(frozen=True, eq=False)
+class Hunt:
+    """The smallest `matrix` found, with its `verdict` or the `error` that the method raised; or none."""
+
+    status: Status
+    method: str
+    problem: str
+    tried: int
+    matrix: Matrix | None = None
+    verdict: Verdict | None = None
+    error: str | None = None
+
+    @property
+    def found(self) -> bool:
+        """Whether the method was wrong on some matrix."""
+        return self.matrix is not None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form, which `tropcp.read` takes as the matrix."""
+        verdict = self.verdict and self.verdict.to_dict()
+        return {
+            "status": str(self.status),
+            "method": self.method,
+            "problem": self.problem,
+            "tried": self.tried,
+            "found": self.found,
+            "semifield": None if self.matrix is None else self.matrix.semifield,
+            "matrix": None if self.matrix is None else self.matrix.to_strings(),
+            "witness": verdict and verdict["witness"],
+            "verdict": verdict,
+            "error": self.error,
+            "version": JSON_VERSION,
+        }
+
+    def __str__(self) -> str:
+        stopped = " (partial: the hunt was stopped early)" * (self.status == Status.PARTIAL)
+        if self.matrix is None:
+            return f"{self.method} was right on all {self.tried:,} matrices tried{stopped}"
+        n = len(self.matrix)
+        head = f"{self.method} is wrong on this {n}×{n} matrix, found after {self.tried:,} tries{stopped}:"
+        return f"{head}\n{self.matrix}\n{self.error or self.verdict}"
+
+
+def _candidate(seed: int, attempt: int, n: int) -> Array:
+    """Dense or sparse, with few or many ties, and now and then block-triangular."""
+    key = f"tropcp hunt {seed} {attempt}"
+    density, reach, reducible = _STYLES[attempt % len(_STYLES)]
+    arcs = chances(f"{key} arcs", density, n, n)
+    if reducible:
+        blocks = draws(f"{key} blocks", n) % 3
+        arcs &= blocks[:, None] >= blocks
+    return np.where(arcs, draws(f"{key} weights", n, n) % (2 * reach + 1) - reach, NEG)
+
+
+def _simpler(weights: Array) -> Iterator[Array]:
+    """The matrices one step simpler: in order, then in entries, then in magnitudes."""
+    for i in range(len(weights) if len(weights) > 1 else 0):
+        yield np.delete(np.delete(weights, i, 0), i, 1)
+    cells = np.argwhere(weights != NEG).tolist()
+    for i, j in cells:
+        yield np.where(np.arange(weights.size).reshape(weights.shape) == i * len(weights) + j, NEG, weights)
+    if (halved := np.where(weights == NEG, NEG, np.sign(weights) * (abs(weights) // 2))).tolist() != weights.tolist():
+        yield halved
+    for i, j in cells:
+        value = int(weights[i, j])
+        for smaller in dict.fromkeys([0, int(value / 2), value - (value > 0) + (value < 0)]):
+            if smaller != value:
+                changed = weights.copy()
+                changed[i, j] = smaller
+                yield changed
+
+
+def _shrink(weights: Array, is_wrong: Callable[[Array], bool]) -> None:
+    while (simpler := next(filter(is_wrong, _simpler(weights)), None)) is not None:
+        weights = simpler
+
+
+def hunt(
+    method: Any,
+    problem: str = "component",
+    semifield: str | None = None,
+    time_limit: float | None = None,
+    *,
+    seed: int = 0,
+    tries: int = 2000,
+    max_order: int = 6,
+) -> Hunt:
+    """Check a method on `tries` seeded matrices of rising order, and shrink the first on which it is wrong."""
+    suspect, field, budget = method_named(method), semifield_named(semifield), Budget(time_limit)
+    problem, seed = objective_named(problem), whole_number("seed", seed, 0)
+    tries, max_order = whole_number("tries", tries, 1), whole_number("the largest order", max_order, 2, 100)
+    others = [name for name in ("direct", "closure") if name != suspect.label]
+    if suspect.gives is Gives.SELECTIONS:
+        others = others[:1]
+    elif suspect.label == "closure":
+        others.append("cpsat")
+    methods = [*(METHODS[name] for name in others), suspect]
+    last: tuple[Matrix, Verdict | None, str | None] | tuple[()] = ()
+
+    def is_wrong(weights: Array) -> bool:
+        nonlocal last
+        budget.poll()
+        if (weights == NEG).all():
+            return False
+        matrix = from_weights(Scaled(weights), field)
+        try:
+            verdict = check(matrix, problem, methods, time_limit=max(budget.remaining(), 1e-9))
+        except MethodError as error:
+            last = matrix, None, str(error)
+            return True
+        if verdict.agree is None:
+            raise Stopped
+        if not verdict.agree:
+            last = matrix, verdict, None
+        return not verdict.agree
+
+    status, tried = Status.COMPLETE, 0
+    budget.describe = lambda: f"{tried:,} of {tries:,} matrices tried"
+    with interruptible(), without_notes():
+        try:
+            with budget.active():
+                while tried < tries and not last:
+                    weights = _candidate(seed, tried, 2 + tried * (max_order - 1) // tries)
+                    wrong = is_wrong(weights)
+                    tried += 1
+                    if wrong:
+                        _shrink(weights, is_wrong)
+        except Stopped:
+            status = Status.PARTIAL
+    return Hunt(status, suspect.label, problem, tried, *last)

@@ -1,0 +1,103 @@
+"""Every candidate, with Tr(B_k) and B_k* by their definitions."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tropcp.algebra.kernel import hot_kernel, tick
+from tropcp.algebra.scaled import FLOOR, NEG, Array
+from tropcp.errors import RefusedError
+from tropcp.methods.protocol import ACCEPTED, DEPTH, LEAVES, SLOTS, Batch, Run, resumed
+from tropcp.problem import Problem
+from tropcp.results import count_text
+
+HOPELESS = 10**12  # steps: hours
+
+
+def steps(problem: Problem) -> int:
+    """Roughly what brute force costs, in compiled steps."""
+    return int(problem.candidates * problem.n**3 * (300 if problem.a.dtype.hasobject else 1))
+
+
+@hot_kernel
+def _sum_of_powers(b: Array, power: Array, row: Array, total: Array) -> bool:
+    """Whether tr Bᵐ ≤ 𝟙 for m = 1, …, n. If so, `total` is I ⊕ B ⊕ … ⊕ Bⁿ, which is B*."""
+    n = len(b)
+    for i in range(n):
+        if b[i, i] > 0:
+            return False
+        for j in range(n):
+            power[i, j] = b[i, j]
+            total[i, j] = 0 if i == j else b[i, j]
+    for _ in range(n - 1):
+        for i in range(n):
+            tick()
+            for j in range(n):
+                row[j] = NEG
+            for k in range(n):
+                if power[i, k] > FLOOR:
+                    for j in range(n):
+                        row[j] = max(row[j], power[i, k] + b[k, j])
+            if row[i] > 0:
+                return False
+            for j in range(n):
+                power[i, j] = row[j]
+                total[i, j] = max(total[i, j], row[j])
+    return True
+
+
+@hot_kernel
+def _advance(
+    a: Array, demand: Array, base: Array, rows: Array, choice: Array, scratch: Array,
+    state: Array, selections: Array, stars: Array, work: int,
+) -> int:  # fmt: skip
+    n, filled = len(a), 0
+    b, total = scratch[0], scratch[1]
+    while state[DEPTH] >= 0 and work > 0 and (filled == 0 or filled < len(selections)):
+        work -= n * n * n
+        for i in range(n):
+            for j in range(n):
+                b[i, j] = base[i, j]
+        for p in rows:
+            q = choice[p]
+            for j in range(n):
+                b[q, j] = max(b[q, j], demand[p, j] - a[p, q])
+        accepted = _sum_of_powers(b, scratch[2], scratch[3, 0], total)
+        state[LEAVES] += 1
+        if accepted:
+            state[ACCEPTED] += 1
+            work -= n * n * n * n
+            if len(selections):
+                for i in range(n):
+                    selections[filled, i] = choice[i]
+                    for j in range(n if len(stars) else 0):
+                        stars[filled, j, i] = total[i, j]
+                filled += 1
+        # Turn the odometer: a row that wraps round to its first entry carries to the row before.
+        depth = len(rows) - 1
+        while depth >= 0:
+            p = rows[depth]
+            q = (choice[p] + 1) % n
+            while not a[p, q] > FLOOR:
+                q = (q + 1) % n
+            wrapped = q <= choice[p]
+            choice[p] = q
+            if not wrapped:
+                break
+            depth -= 1
+        state[DEPTH] = depth
+    return filled
+
+
+def search(run: Run) -> Iterator[Batch]:
+    """List the family by trying every candidate."""
+    problem = run.problem
+    if steps(problem) > HOPELESS:
+        raise RefusedError(
+            f"brute would have to try {count_text(problem.candidates)} candidates of order {problem.n}, "
+            "which is hopeless. Use the method closure for the selections, or direct for S."
+        )
+    choice = np.where(problem.present.any(axis=1), problem.present.argmax(axis=1), -1)
+    scratch, state = np.empty((4, *problem.a.shape), problem.a.dtype), np.zeros(SLOTS, np.int64)
+    fixed = (problem.a, problem.demand, problem.base, run.rows, choice, scratch, state)
+    yield from resumed(run, state, lambda *rest: _advance(*fixed, *rest), has_nodes=False)

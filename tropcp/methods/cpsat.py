@@ -1,0 +1,195 @@
+"""The family from OR-Tools' CP-SAT solver.
+
+One Boolean for each entry, exactly one in each row, and an integer potential x_i for each index. The
+Boolean of (p, q) demands a_pq + x_q ≥ c_pj + x_j for every j. Such potentials exist exactly when
+Tr(B_k) ≤ 𝟙. The `plain` model states those constraints one by one. The default model is faster: it
+names each row's maximum, so that a Boolean switches a single constraint, and it adds a clause for each
+pair of entries that exclude each other.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from tropcp.algebra.numbers import Level, Log
+from tropcp.algebra.scaled import Array, finite
+from tropcp.budget import MEMORY, Stopped, checkpoint
+from tropcp.errors import InputError
+from tropcp.methods.cells import tested
+from tropcp.methods.protocol import Batch, Run
+from tropcp.methods.stream import Channel
+from tropcp.problem import Problem
+
+_RANGE = 2**30  # of a weight in the model
+_PAIR_CLAUSES_UP_TO = 700  # entries; beyond, stating the clauses delays the first selection too long
+
+
+@dataclass(frozen=True)
+class CpSatModel:
+    """The native model.
+
+    Attributes
+    ----------
+    model : ortools.sat.python.cp_model.CpModel
+    keeps : dict
+        The Boolean of each entry (p, q).
+    potentials : list
+        x, on the model's own integer scale.
+    exact : bool
+        False where the numbers did not fit and were rounded. The model then keeps every accepted
+        selection, and may allow others.
+    """
+
+    model: cp_model.CpModel
+    keeps: dict[tuple[int, int], cp_model.IntVar]
+    potentials: list[cp_model.IntVar]
+    exact: bool
+    plain: bool = False
+
+    def solver(self) -> cp_model.CpSolver:
+        """A solver set to report each selection about once, not once for each value of the potentials."""
+        solver = cp_model.CpSolver()
+        settings = solver.parameters
+        settings.enumerate_all_solutions = True
+        settings.search_branching = cp_model.FIXED_SEARCH
+        settings.instantiate_all_variables = False
+        settings.cp_model_presolve = False
+        settings.cp_model_probing_level = 0
+        settings.symmetry_level = 0
+        settings.linearization_level = 0
+        settings.num_workers = 1
+        settings.catch_sigint_signal = False
+        if not self.plain:
+            settings.new_linear_propagation = False
+        return solver
+
+
+class _Rounding:
+    """Lower bounds, as small integers, for all weights times one positive factor."""
+
+    def __init__(self, problem: Problem) -> None:
+        largest = max(abs(w) for w in problem.demand[finite(problem.demand)].tolist()) + abs(problem.t)
+        self._factor = _RANGE / (float(largest) + 1) if problem.matrix._field.times else None
+        self._unit = 1 if self._factor else largest // _RANGE + 1
+        self.exact = self._factor is None and self._unit == 1
+        self.reach = self(largest) + 4
+
+    def __call__(self, weight: Level) -> int:
+        if isinstance(weight, Log):  # the float's error is far below the margin of 1
+            return math.floor(float(weight) * (self._factor or 0)) - 1
+        return int(weight // self._unit)
+
+
+def _add_rows(built: CpSatModel, problem: Problem, rows: list[int], below: _Rounding, top: int) -> None:
+    model, x = built.model, built.potentials
+    for p in rows:
+        checkpoint()
+        entries = {q: problem.a.item(p, q) for q in np.flatnonzero(problem.present[p]).tolist()}
+        demand = {j: problem.demand.item(p, j) for j in sorted({*entries, p})}
+        built.keeps.update({(p, q): model.new_bool_var(f"keep_{p}_{q}") for q in entries})
+        model.add_exactly_one(built.keeps[p, q] for q in entries)
+        if built.plain:
+            for q, entry in entries.items():
+                checkpoint()
+                for j, weight in demand.items():
+                    model.add(x[q] - x[j] >= below(weight - entry)).only_enforce_if(built.keeps[p, q])
+            continue
+        maximum = model.new_int_var(-below.reach, top + below.reach, f"row_{p}")
+        for j, weight in demand.items():
+            model.add(maximum - x[j] >= below(weight))
+        for q, entry in entries.items():
+            model.add(x[q] - maximum >= below(-entry)).only_enforce_if(built.keeps[p, q])
+
+
+def _add_pair_clauses(built: CpSatModel, problem: Problem) -> None:
+    """Entries (p, q) and (r, s) exclude each other where they close a positive cycle q → s → q."""
+    literals = list(built.keeps.values())
+    rows, columns = np.array(list(built.keeps)).T
+    entries, negated = problem.a[rows, columns], [~literal for literal in literals]
+    for first, (p, q) in enumerate(built.keeps):
+        checkpoint()
+        weights = (
+            problem.demand[p, columns[:first]] + problem.demand[rows[:first], q] - entries[:first] - problem.a[p, [q]]
+        )
+        for second in np.flatnonzero((weights > 0) & (rows[:first] != p)).tolist():
+            built.model.add_bool_or([negated[first], negated[second]])
+
+
+def _build(problem: Problem, rows: list[int], plain: bool) -> CpSatModel:
+    model, below = cp_model.CpModel(), _Rounding(problem)
+    top = 2 * problem.n * below.reach  # no path of B_k is heavier
+    x = [model.new_int_var(0, top, f"x_{i}") for i in range(problem.n)]
+    built = CpSatModel(model, {}, x, below.exact, plain)
+    _add_rows(built, problem, rows, below, top)
+    for i, j in np.argwhere(finite(problem.base)).tolist():
+        checkpoint()
+        if i != j:
+            model.add(x[i] - x[j] >= below(problem.base.item(i, j)))
+    if not plain and 0 < len(built.keeps) <= _PAIR_CLAUSES_UP_TO:
+        _add_pair_clauses(built, problem)
+    model.add_decision_strategy(list(built.keeps.values()), cp_model.CHOOSE_FIRST, cp_model.SELECT_MAX_VALUE)
+    return built
+
+
+def cpsat_model(A: Any, problem: str = "component", semifield: str | None = None, *, plain: bool = False) -> CpSatModel:
+    """The CP-SAT model of a problem, to inspect, extend or solve yourself."""
+    prepared = Problem(A, problem, semifield)
+    if prepared.minimum is None:
+        raise InputError("the objective is unbounded below, so there is no model")
+    return _build(prepared, prepared.rows, plain)
+
+
+class _Reporter(cp_model.CpSolverSolutionCallback):
+    """Hands each new selection over, packed into a few integers because each read costs a call."""
+
+    def __init__(self, built: CpSatModel, n: int, channel: Channel[tuple[int, ...]]) -> None:
+        super().__init__()
+        self._channel, self._n, self._seen = channel, n, set[tuple[int, ...]]()
+        self._bits = n.bit_length()
+        self._per_word = 62 // self._bits
+        terms: list[list[Any]] = [[] for _ in range(0, n, self._per_word)]
+        for (p, q), literal in built.keeps.items():
+            terms[p // self._per_word].append(literal * ((q + 1) << self._bits * (p % self._per_word)))
+        self._words = [cp_model.LinearExpr.sum(word) for word in terms]
+        self.repeats = 0
+
+    def on_solution_callback(self) -> None:
+        packed = tuple([self.value(word) for word in self._words])
+        if packed in self._seen:
+            self.repeats += 1
+        else:
+            self._seen.add(packed)
+            self._channel.put(packed)
+
+    def unpacked(self, packed: list[tuple[int, ...]]) -> Array:
+        """The selections, one a row."""
+        words, rows = np.array(packed, np.int64).reshape(len(packed), len(self._words)), np.arange(self._n)
+        fields = words[:, rows // self._per_word] >> self._bits * (rows % self._per_word)
+        return np.ascontiguousarray((fields & (2**self._bits - 1)) - 1)
+
+
+def search(run: Run) -> Iterator[Batch]:
+    """List the family, testing Tr exactly on each selection that the solver reports."""
+    run.counts.update(branches=0, conflicts=0, repeats=0, rejected=0)
+    built = _build(run.problem, run.rows.tolist(), "plain" in run.switches)
+    channel = Channel[tuple[int, ...]](min(512, run.batch_size))
+    solver, reporter, outcome = built.solver(), _Reporter(built, run.problem.n, channel), []
+    stream = channel.drain(lambda: outcome.append(solver.solve(built.model, reporter)), lambda _: solver.stop_search())
+    try:
+        with closing(stream):
+            for packed in stream:
+                batch = tested(run, reporter.unpacked(packed))
+                run.counts.update(repeats=reporter.repeats, rejected=run.counts["leaves"] - run.counts["accepted"])
+                yield batch
+    finally:
+        if outcome:
+            run.counts.update(branches=solver.num_branches, conflicts=solver.num_conflicts)
+    if outcome[0] == cp_model.MODEL_INVALID:
+        raise RuntimeError(f"CP-SAT refused the model: {built.model.validate()}")
+    if outcome[0] not in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
+        raise Stopped(MEMORY)  # the only limit of its own that the solver has

@@ -1,0 +1,167 @@
+"""Tropical double description: S from the inequalities alone, with no selections.
+
+Start from the generators of a cone that holds the answer, and add one inequality at a time: keep the
+generators that satisfy it, and combine them with its violators so that it becomes tight. Only the
+hypergraph test decides what is extreme; the other methods' reduction to S is not used.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
+from typing import TypeVar
+
+import numpy as np
+
+from tropcp.algebra.kernel import work_per_call
+from tropcp.algebra.paths import product
+from tropcp.algebra.scaled import Array, descending, diagonal, normalised
+from tropcp.budget import checkpoint, reserve
+from tropcp.methods import hypergraph
+from tropcp.methods.protocol import Batch, Run
+from tropcp.problem import Problem
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_TILE = 128  # partners at a time, which then stay in the processor's cache
+
+
+class _Description:
+    """The generators of the cone of the inequalities added so far, in the `alive` rows of two arrays."""
+
+    def __init__(self, start: Array, small: Array, large: Array, given: int, threads: int) -> None:
+        self.n = n = start.shape[1]
+        self.threads = 1 if start.dtype.hasobject else threads
+        self.pool = ThreadPoolExecutor(self.threads)  # it starts no thread before it is given work
+        self.sides = np.stack([small, large], axis=1).reshape(-1, n)
+        self.added, self.alive, self.free = np.arange(given), np.arange(len(start)), np.arange(0)
+        shape = (hypergraph.SIDES + len(self.sides), -(-n // hypergraph.BITS))
+        self.row_size = n + len(self.sides) + shape[0] * shape[1]
+        self._reserve(len(start), start)
+        self.values = np.ascontiguousarray(np.concatenate([start, product(start, self.sides.T)], axis=1))
+        self.masks = np.zeros((len(start), *shape), np.int64)
+        arrays = (self.values, self.masks, self.sides, self.added)
+        self._in_parts(lambda part: hypergraph.describe(*arrays, self.alive[part]), len(start), given + 1)
+
+    def _reserve(self, rows: int, like: Array) -> None:
+        reserve(rows * self.row_size * (40 if like.dtype.hasobject else 8))
+
+    def _each(self, task: Callable[[T], R], items: Iterable[T]) -> list[R]:
+        """The task's results in order, whatever the number of threads, with checkpoints between."""
+        items, results = iter(items), list[R]()
+        # The first item runs here, where Ctrl-C can reach a compilation.
+        while some := list(islice(items, 128 * self.threads if results and self.threads > 1 else 1)):
+            if results:
+                checkpoint()
+            results += (self.pool.map if len(some) > 1 else map)(task, some)
+        return results
+
+    def _in_parts(self, task: Callable[[slice], R], total: int, passes: int = 1) -> list[R]:
+        size = max(1, work_per_call(self.values) // (8 * self.row_size * passes))
+        return self._each(task, (slice(at, min(total, at + size)) for at in range(0, max(total, 1), size)))
+
+    def cheapest(self, pending: Array) -> tuple[int | None, Array]:
+        """The inequality with the fewest pairs, and the others that something still violates."""
+        parts = self._in_parts(
+            lambda part: hypergraph.survey(self.values, self.n, pending, self.alive[part]), len(self.alive)
+        )
+        violators, helpers = sum(parts[1:], parts[0])
+        if not (violated := violators.nonzero()[0]).size:
+            return None, pending[:0]
+        best = violated[(violators * helpers)[violated].argmin()]
+        return int(pending[best]), pending[violated[violated != best]]
+
+    def _extreme_pairs(self, k: int, partners: Array, violators: Array) -> Array:
+        pairs = max(1, work_per_call(self.values) // self.row_size)
+        width = min(_TILE, pairs, len(partners))
+        height = max(1, pairs // width)
+        tiles = (
+            (partners[left : left + width], violators[top : top + height])
+            for left in range(0, len(partners), width)
+            for top in range(0, len(violators), height)
+        )
+        arrays = (self.values, self.masks, self.n, self.added)
+        found = np.concatenate(self._each(lambda tile: hypergraph.extreme_pairs(*arrays, *tile), tiles))
+        return found[hypergraph.first_of_each(self.values, self.n, k, found)]
+
+    def _take_rows(self, count: int) -> Array:
+        """Free rows for new generators. Rows never used cost no memory until they are written."""
+        if count > len(self.free):
+            old = len(self.values)
+            room = max(2 * old, old + count, 64)
+            self._reserve(room, self.values)
+            values = np.empty((room, self.values.shape[1]), self.values.dtype)
+            masks = np.empty((room, *self.masks.shape[1:]), np.int64)
+
+            def copy(part: slice) -> None:
+                values[part], masks[part] = self.values[part], self.masks[part]
+
+            self._in_parts(copy, old)
+            self.values, self.masks, self.free = values, masks, np.append(self.free, np.arange(old, room))
+        rows, self.free = self.free[:count], self.free[count:]
+        return rows
+
+    def add(self, k: int) -> int:
+        """Cut the cone with inequality k, and return the number of pairs tried."""
+        self.added, alive = np.append(self.added, k), self.alive
+        roles = np.concatenate(
+            self._in_parts(
+                lambda part: hypergraph.classify(self.values, self.masks, self.sides, self.added, alive[part]),
+                len(alive),
+            )
+        )
+        partners, violators = alive[roles == hypergraph.PARTNER], alive[roles == hypergraph.VIOLATOR]
+        self.alive = alive[roles != hypergraph.VIOLATOR]
+        if len(partners):
+            pairs = self._extreme_pairs(k, partners, violators)
+            rows = self._take_rows(len(pairs))
+            self._in_parts(
+                lambda part: hypergraph.build(self.values, self.masks, self.n, k, pairs[part], rows[part]), len(rows)
+            )
+            self.alive = np.concatenate([self.alive, rows])
+        self.free = np.concatenate([violators, self.free])
+        return len(partners) * len(violators)
+
+
+def generators(
+    start: Array, small: Array, large: Array, stages: list[int], threads: int, counts: dict[str, int]
+) -> Array:
+    """The extreme vectors of small ⊗ x ≤ large ⊗ x, one a row, in descending order.
+
+    `stages` gives the numbers of inequalities in consecutive groups. The rows of `start` must be the
+    extreme vectors of the first group, each at least once. The others are added group by group.
+    """
+    start = descending(normalised(start))
+    distinct = np.append(True, (start[1:] != start[:-1]).any(axis=1))
+    cone, first = _Description(start[distinct], small, large, stages[0], threads), stages[0]
+    counts.update(inequalities=0, pairs=0, peak=len(cone.alive))
+    with cone.pool:
+        for size in stages[1:]:
+            pending, first = np.arange(first, first + size), first + size
+            while len(pending):
+                k, pending = cone.cheapest(pending)
+                if k is not None:
+                    checkpoint()
+                    counts["pairs"] += cone.add(k)
+                    counts["inequalities"] += 1
+                    counts["peak"] = max(counts["peak"], len(cone.alive))
+    return descending(cone.values[cone.alive, : cone.n])
+
+
+def inequalities(problem: Problem) -> tuple[Array, Array, list[int]]:
+    """Both sides of a problem's system, and its stages: Ax ≤ minimum + x, each class, the user's own.
+
+    Taking the classes in normal order keeps the intermediate cones hardly larger than the answer.
+    """
+    rows = problem.rows
+    upper = [] if problem.name == "component" else [i for i in problem.order if problem.widths[i]]
+    small = [problem.base[upper], diagonal(problem.n, problem.t, problem.a)[rows], *problem.extra[:1]]
+    large = [diagonal(problem.n, 0, problem.a)[upper], problem.a[rows], *problem.extra[1:]]
+    classes = [len(c.members) for c in problem.classes if rows and problem.widths[c.members[0]]]
+    return np.concatenate(small), np.concatenate(large), [len(upper), *classes, *map(len, problem.extra[:1])]
+
+
+def search(run: Run) -> Iterator[Batch]:
+    """Give S whole, or nothing: a vector met on the way need not be a solution."""
+    found = generators(run.problem.base_star.T, *inequalities(run.problem), run.threads, run.counts)
+    yield Batch(np.empty((0, run.problem.n), np.int64), found)

@@ -1,0 +1,117 @@
+"""Run any method under a budget, and turn what it yields into counts and S."""
+
+from collections.abc import Callable, Generator, Iterator
+from typing import cast
+
+import numpy as np
+
+from tropcp.algebra.scaled import Array, zeros
+from tropcp.algebra.span import Span
+from tropcp.budget import Budget, Stopped, clock
+from tropcp.methods.cells import tested
+from tropcp.methods.protocol import Batch, Run
+from tropcp.methods.registry import Gives, Method
+from tropcp.problem import Problem
+from tropcp.results import Solution, Stats, Status, count_text
+
+_COUNTS = ("nodes", "leaves", "accepted")
+
+
+def _nothing_to_select(run: Run) -> Iterator[Batch]:
+    yield tested(run, np.full((1, run.problem.n), -1))
+
+
+def describe(label: str, counts: dict[str, int]) -> str:
+    """One line of progress."""
+    return ", ".join([label, *(f"{count_text(count)} {name}" for name, count in counts.items() if count)])
+
+
+class Execution:
+    """One method at work on one problem. Its statistics can be read at any time."""
+
+    def __init__(
+        self, problem: Problem, method: Method, budget: Budget,
+        *, selections: bool = False, vectors: bool = False, threads: int = 1,
+    ) -> None:  # fmt: skip
+        self._method, self._budget = method, budget
+        self._run = run = Run(problem, method.switches, selections, vectors, threads)
+        self._reduces = vectors and method.gives is not Gives.GENERATORS
+        self._span = Span(problem.n, problem.a) if self._reduces else None
+        self._generators = zeros((0, problem.n), problem.a)
+        self._seconds = 0.0
+        self._stopped_by: str | None = None
+        self._status = Status.UNBOUNDED if problem.minimum is None else Status.PARTIAL
+        self._ended = problem.minimum is None
+        search = method.load() if problem.rows or method.gives is Gives.GENERATORS else _nothing_to_select
+        self._batches = cast(Generator[Batch, None, None], search(run))
+        if method.gives is not Gives.GENERATORS and not self._ended:
+            run.counts.update(leaves=0, accepted=0)
+        budget.describe = lambda: describe(method.label, run.counts)
+
+    def step(self) -> Batch | None:
+        """The next batch, or None once the search has ended or been stopped."""
+        if self._ended:
+            return None
+        start = clock()
+        try:
+            with self._budget.active():
+                if self._seconds and not len(self._generators):
+                    self._budget.poll()
+                batch = next(self._batches, None)
+                if batch is None:
+                    self._status, self._ended = Status.COMPLETE, True
+                elif self._span:
+                    self._span.add(batch.vectors, stars=True)
+                elif self._run.wants_vectors:
+                    self._generators = batch.vectors
+                return batch
+        except Stopped as stop:
+            self.stop(str(stop))
+            return None
+        except BaseException:
+            self.stop(None)
+            raise
+        finally:
+            self._seconds += clock() - start
+
+    def stop(self, reason: str | None) -> None:
+        """End the search early."""
+        if not self._ended:
+            self._ended, self._stopped_by = True, reason
+            self._batches.close()
+
+    def finish(self, observe: Callable[[Array], None] | None = None) -> "Execution":
+        """Run to the end, showing the selections to `observe`, which may raise `Stopped` too."""
+        while (batch := self.step()) is not None:
+            if observe:
+                try:
+                    with self._budget.active():
+                        observe(batch.selections)
+                except Stopped as stop:
+                    self.stop(str(stop))
+        return self
+
+    @property
+    def stats(self) -> Stats:
+        """The counts so far; partial until the search has ended."""
+        problem, counts = self._run.problem, self._run.counts
+        notes = [self._method.caution] if self._method.caution else []
+        if "presparsify" in self._method.switches and problem.name != "composite":
+            notes.append("pre-sparsification applies to the composite problem alone, and was not used")
+        return Stats(
+            self._status,
+            problem.candidates,
+            counts.get("nodes"),
+            counts.get("leaves"),
+            counts.get("accepted"),
+            self._seconds,
+            self._stopped_by,
+            {name: count for name, count in counts.items() if name not in _COUNTS},
+            tuple(notes),
+        )
+
+    def solution(self) -> Solution:
+        """The result so far."""
+        problem = self._run.problem
+        S = problem.columns(self._span.generators() if self._span else self._generators)
+        return Solution(S, self.stats, problem.matrix, problem.name, self._method.label, problem.minimum_number)

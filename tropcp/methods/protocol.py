@@ -1,0 +1,73 @@
+"""What a method is given and what it gives back.
+
+A method is a generator function `search(run) -> Iterator[Batch]`. It adds to `run.counts` as it goes,
+and either yields or calls `checkpoint` every few milliseconds.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from tropcp.algebra.kernel import work_per_call
+from tropcp.algebra.scaled import Array
+from tropcp.problem import Problem
+
+# The slots of a resumable kernel's state. The search has ended when its depth is negative.
+DEPTH, NODES, LEAVES, ACCEPTED, SLOTS = range(5)
+
+
+class Batch(NamedTuple):
+    """Accepted selections, one a row with −1 for a zero row, and the columns of their stars (or of S)."""
+
+    selections: Array
+    vectors: Array
+
+
+@dataclass
+class Run:
+    """One search: the problem, the method's switches, what is wanted of it, and its counts so far."""
+
+    problem: Problem
+    switches: frozenset[str] = frozenset()
+    wants_selections: bool = False
+    wants_vectors: bool = False
+    threads: int = 1
+    counts: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def rows(self) -> Array:
+        """The rows in the order of the search."""
+        rows = self.problem.rows
+        return np.array(sorted(rows) if "given-order" in self.switches else rows, np.int64)
+
+    @property
+    def batch_size(self) -> int:
+        """How many selections to hand over at once."""
+        n = self.problem.n
+        return max(1, min(4096, work_per_call(self.problem.a) // 64, 2**17 // (n * n if self.wants_vectors else n)))
+
+
+Search: TypeAlias = Callable[[Run], Iterator[Batch]]
+
+
+def buffers(run: Run) -> tuple[Array, Array]:
+    """Room for a batch's selections and transposed stars. What is not wanted gets none."""
+    n, size = run.problem.n, run.batch_size
+    selections = np.full((size if run.wants_selections or run.wants_vectors else 0, n), -1, np.int64)
+    return selections, np.empty((size if run.wants_vectors else 0, n, n), run.problem.a.dtype)
+
+
+def resumed(
+    run: Run, state: Array, advance: Callable[[Array, Array, int], int], has_nodes: bool = True
+) -> Iterator[Batch]:
+    """Call a kernel until its search ends. It fills the buffers, and returns how far."""
+    selections, stars = buffers(run)
+    work = work_per_call(run.problem.a)
+    while state[DEPTH] >= 0:
+        filled = advance(selections, stars, work)
+        if has_nodes:
+            run.counts["nodes"] = int(state[NODES])
+        run.counts.update(leaves=int(state[LEAVES]), accepted=int(state[ACCEPTED]))
+        yield Batch(selections[:filled].copy(), stars[:filled].reshape(-1, run.problem.n))

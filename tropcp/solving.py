@@ -1,0 +1,249 @@
+"""The public functions that solve a problem."""
+
+import itertools
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+from tropcp.algebra.convert import Labels
+from tropcp.algebra.matrix import Matrix, from_levels, index_labels, positions
+from tropcp.algebra.scaled import Scaled, align, diagonal, normalised, zeros
+from tropcp.budget import Budget, Stopped, clock, interruptible
+from tropcp.environment import cores
+from tropcp.errors import InputError, note, whole_number
+from tropcp.limits import MAX_ORDER
+from tropcp.methods import direct
+from tropcp.methods.engine import Execution, describe
+from tropcp.methods.registry import Gives, Method, method_named
+from tropcp.objective import nonzero_square, objective_named
+from tropcp.problem import Problem, note_slow_path
+from tropcp.results import Cone, OneSolution, Solution, Stats, Status
+
+Selection: TypeAlias = tuple[int | None, ...]
+
+
+def thread_count(threads: int) -> int:
+    """The number of threads asked for; 0 means one for each core."""
+    return whole_number("threads", threads, 0, 1024) or cores()
+
+
+def _system(small: Any, large: Any, semifield: str | None, labels: Labels = None) -> tuple[Matrix, Matrix]:
+    """Both sides of small ⊗ x ≤ large ⊗ x, matched to each other and to `labels` by name."""
+    left = Matrix(small, semifield or (large.semifield if isinstance(large, Matrix) else None))
+    right = Matrix(large, left.semifield)
+    if left.shape != right.shape:
+        raise InputError(f"the small side has shape {left.shape}, but the large side has shape {right.shape}")
+    if (rows := positions(right.row_labels, left.row_labels, "the rows of the two sides")) is not None:
+        right = right[rows, :]
+    sides = [left, right]
+    for at, side in enumerate(sides):
+        order = positions(side.column_labels, labels, "the inequalities and the matrix")
+        order = order or positions(side.column_labels, sides[0].column_labels, "the columns of the two sides")
+        sides[at] = side if order is None else side[:, order]
+    return sides[0], sides[1]
+
+
+def solve(
+    A: Any,
+    problem: str = "component",
+    method: Any = None,
+    semifield: str | None = None,
+    time_limit: float | None = None,
+    *,
+    memory_limit: float | None = None,
+    threads: int = 1,
+    digits: int | None = None,
+    subject_to: tuple[Any, Any] | None = None,
+) -> Solution:
+    """Find the minimum and every solution (Theorems 11 and 16, Lemma 4).
+
+    Parameters
+    ----------
+    A : nested lists, array, DataFrame or Matrix
+    problem : "component", "composite" or "spectral"
+    method : str or function, optional
+        A name with any switches, such as "backtracking+no-rule1", or "module:function". The default,
+        "direct", is the fastest.
+    semifield : str, optional
+        That of A if it is a Matrix, and otherwise "max-plus".
+    time_limit, memory_limit : float, optional
+        Seconds, and megabytes of growth. At a limit or at Ctrl-C the result is partial.
+    threads : int
+        For "direct"; 0 uses every core.
+    digits : int, optional
+        Round A to this many decimals first.
+    subject_to : (small, large), optional
+        Keep only the minimisers with small ⊗ x ≤ large ⊗ x. The minimum does not change.
+    """
+    chosen, name, threads = method_named(method or "direct"), objective_named(problem), thread_count(threads)
+    matrix = nonzero_square(A, semifield, digits)
+    system = None
+    if subject_to is not None:
+        if chosen.gives is not Gives.GENERATORS:
+            raise InputError(f"further inequalities need the method direct, not {chosen.label}")
+        if not isinstance(subject_to, tuple | list) or len(subject_to) != 2:
+            raise InputError("subject_to must be a pair of matrices (small, large)")
+        system = _system(*subject_to, matrix.semifield, index_labels(matrix))
+        if system[0].shape[1] != len(matrix):
+            raise InputError(f"the inequalities have {system[0].shape[1]} columns, but x has {len(matrix)} entries")
+    budget = Budget(time_limit, memory_limit)
+    with interruptible():
+        try:
+            with budget.active():
+                prepared = Problem(matrix, name, None, *(side._levels for side in system or ()))
+                execution = Execution(prepared, chosen, budget, vectors=True, threads=threads)
+        except Stopped as stop:
+            nothing = Matrix(matrix[:, :0], row_labels=index_labels(matrix))
+            return Solution(nothing, Stats(Status.PARTIAL, stopped_by=str(stop)), matrix, name, chosen.label, None)
+        solution = execution.finish().solution()
+    if system and solution.regular is False:  # what is left of the cone holds no solution
+        solution = replace(solution, S=solution.S[:, :0])
+    return replace(solution, subject_to=system) if system else solution
+
+
+def solve_one(
+    A: Any,
+    problem: str = "component",
+    semifield: str | None = None,
+    time_limit: float | None = None,
+    *,
+    digits: int | None = None,
+) -> OneSolution:
+    """Find the minimum and one solution, by Howard's method. This suits orders in the thousands."""
+    matrix, name = nonzero_square(A, semifield, digits), objective_named(problem)
+    status, minimum, x, start = Status.UNBOUNDED, None, None, clock()
+    with interruptible():
+        try:
+            with Budget(time_limit).active():
+                prepared = Problem(matrix, name)
+                if (minimum := prepared.minimum_number) is not None:
+                    status, x = Status.COMPLETE, prepared.columns(normalised(prepared.one_solution()[None]))
+        except Stopped:
+            status = Status.PARTIAL
+    return OneSolution(status, name, matrix.semifield, minimum, x, clock() - start)
+
+
+def cone(
+    small: Any,
+    large: Any,
+    semifield: str | None = None,
+    time_limit: float | None = None,
+    *,
+    memory_limit: float | None = None,
+    threads: int = 1,
+) -> Cone:
+    """Find the generators of small ⊗ x ≤ large ⊗ x, for two matrices of one shape.
+
+    A run that is stopped gives no generators.
+    """
+    left, right = _system(small, large, semifield)
+    n, threads = left.shape[1], thread_count(threads)
+    if not 0 < n <= MAX_ORDER:
+        raise InputError(f"a system has 1 to {MAX_ORDER:,} unknowns, not {n:,}")
+    (lower, upper), scale = align(left._levels, right._levels, headroom=16 * n)
+    note_slow_path(lower, left)
+    counts: dict[str, int] = {}
+    budget, start = Budget(time_limit, memory_limit), clock()
+    budget.describe = lambda: describe("direct", counts)
+    status, stopped_by = Status.COMPLETE, None
+    with interruptible():
+        try:
+            with budget.active():
+                found = direct.generators(diagonal(n, 0, lower), lower, upper, [0, len(lower)], threads, counts)
+        except Stopped as stop:
+            found, status, stopped_by = zeros((0, n), lower), Status.PARTIAL, str(stop)
+    S = from_levels(Scaled(found.T, scale), left._field, left.column_labels or right.column_labels)
+    return Cone(S, Stats(status, seconds=clock() - start, stopped_by=stopped_by, extra=counts))
+
+
+def enumerator(method: Any, problem: str) -> Method:
+    """The method, if it has selections to list for this problem."""
+    chosen = method_named(method)
+    if objective_named(problem) == "spectral":
+        raise InputError("the spectral problem has no selections; solve gives its S")
+    if chosen.gives is Gives.GENERATORS:
+        raise InputError(f"the method {chosen.label} finds S without selections; use closure to list or count them")
+    return chosen
+
+
+def _with_warning(bursts: Iterator[list[Selection]], execution: Execution) -> Iterator[Selection]:
+    yield from itertools.chain.from_iterable(bursts)
+    if reason := execution.stats.stopped_by:
+        warnings.warn(f"the list of selections is partial: {reason}", RuntimeWarning, stacklevel=3)
+
+
+class Selections(Iterator[Selection]):
+    """A lazy stream of selections. If a limit ends it, it warns, and `stats.status` stays partial."""
+
+    def __init__(self, execution: Execution) -> None:
+        self._execution = execution
+        self._stream = _with_warning(self._bursts(), execution)
+
+    def _bursts(self) -> Iterator[list[Selection]]:
+        """The selections as the method hands them over."""
+        return (
+            [tuple([q if q >= 0 else None for q in row]) for row in batch.selections.tolist()]
+            for batch in iter(self._execution.step, None)
+        )
+
+    def __next__(self) -> Selection:
+        return next(self._stream)
+
+    @property
+    def stats(self) -> Stats:
+        """The counts so far."""
+        return self._execution.stats
+
+    def close(self) -> None:
+        """End the search early, and free what it holds."""
+        self._execution.stop(None)
+        self._stream = iter(())
+
+
+def selections(
+    A: Any,
+    problem: str = "component",
+    method: Any = "closure",
+    semifield: str | None = None,
+    time_limit: float | None = None,
+    *,
+    memory_limit: float | None = None,
+    digits: int | None = None,
+) -> Selections:
+    """Stream the accepted selections: tuples of the column kept in each row, None for a zero row.
+
+    The arguments are those of `solve`. The time limit runs from this call.
+    """
+    chosen, budget = enumerator(method, problem), Budget(time_limit, memory_limit)
+    if chosen.caution:
+        note(chosen.caution)
+    return Selections(
+        Execution(Problem(nonzero_square(A, semifield, digits), problem), chosen, budget, selections=True)
+    )
+
+
+def count(
+    A: Any,
+    problem: str = "component",
+    method: Any = "closure",
+    semifield: str | None = None,
+    time_limit: float | None = None,
+    *,
+    memory_limit: float | None = None,
+    threads: int = 1,
+    digits: int | None = None,
+) -> Stats:
+    """Count nodes, leaves and accepted selections without keeping any.
+
+    The arguments are those of `solve`. Threads serve "closure".
+    """
+    chosen, threads = enumerator(method, problem), thread_count(threads)
+    matrix, budget = nonzero_square(A, semifield, digits), Budget(time_limit, memory_limit)
+    with interruptible():
+        try:
+            with budget.active():
+                execution = Execution(Problem(matrix, problem), chosen, budget, threads=threads)
+        except Stopped as stop:
+            return Stats(Status.PARTIAL, stopped_by=str(stop))
+        return execution.finish().stats
