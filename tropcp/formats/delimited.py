@@ -1,0 +1,82 @@
+"""CSV, TSV and aligned text become rows of cells."""
+
+import csv
+import re
+
+from tropcp.errors import InputError
+from tropcp.formats.cells import Kind, kind, with_plain_numbers
+from tropcp.formats.layout import MARGIN, Row, find_table
+from tropcp.formats.options import Options, Sheet
+from tropcp.limits import MAX_SIDE, check_shape
+
+# Neither #NAME? nor a cell that is just # starts a comment.
+_COMMENT = re.compile(r"\s*(?:#(?![A-Z/0¿¡]+[?!]|N/A|##+\s*[,;\t]|##+\s+[-+\d.]+(?:\s|$)|[,;\t])|%|//)")
+_TRAILING_COMMENT = re.compile(r" +#(?: .*)?$")
+_SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
+_STATED_DELIMITER = re.compile(r'"?sep=(.)"?')
+_SAMPLE_LINES, _SAMPLE_WIDTH = 30, 5_000
+
+
+def lines_of(text: str) -> list[str]:
+    """The lines, once it is known that there are not too many."""
+    if text.count("\n") > 2 * MAX_SIDE:
+        raise InputError(f"it is past the limit of {2 * MAX_SIDE:,} lines")
+    return text.split("\n")
+
+
+def _spaced(line: str) -> list[str]:
+    if '"' not in line:
+        return line.split(maxsplit=MAX_SIDE + MARGIN)
+    return [bare or quoted.replace('""', '"') for quoted, bare in _SPACED_CELL.findall(line)]
+
+
+def _guess_delimiter(lines: list[str]) -> str:
+    """The delimiter that leaves the largest share of numbers. Whitespace must do better than the others."""
+    sample = [line[:_SAMPLE_WIDTH] for line in lines[-_SAMPLE_LINES:]]
+    best, best_share = " ", -1.0
+    for delimiter in "\t;, ":
+        rows = [_spaced(line) if delimiter == " " else next(csv.reader([line], delimiter=delimiter)) for line in sample]
+        if 2 * sum(len(row) > 1 for row in rows) >= len(rows) or len(rows[-1]) > 1:
+            cells = [cell for row in rows for cell in row[:40]]
+            share = sum(kind(cell) is not Kind.WORD for cell in cells) / max(1, len(cells))
+            if share > best_share:
+                best, best_share = delimiter, share
+    return best
+
+
+def _rows(lines: list[str], delimiter: str) -> list[Row]:
+    rows, size = [], 0
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = 0
+    try:
+        for cells in map(_spaced, lines) if delimiter == " " else reader:
+            if len(cells) > 1 or (cells and cells[0].strip()):
+                rows.append(Row(number + 1, [cell.strip() for cell in cells]))
+                size += len(cells)
+                check_shape(len(rows), size // len(rows), MARGIN)
+            number = reader.line_num or number + 1
+    except csv.Error as error:
+        cause = "a cell is too long" if "limit" in str(error) else "its quotation marks do not match"
+        raise InputError(f"line {number + 1}: {cause}") from None
+    return rows
+
+
+def read_delimited(text: str, options: Options) -> Sheet:
+    """The table in a text."""
+    lines, delimiter = lines_of(text), options.delimiter
+    if stated := _STATED_DELIMITER.fullmatch(lines[0]):
+        lines[0], delimiter = "", delimiter or stated[1]
+    for at, line in enumerate(lines):
+        if _COMMENT.match(line):
+            lines[at] = ""
+        elif " #" in line and '"' not in line:
+            lines[at] = line[: line.index(" #")] if _TRAILING_COMMENT.match(line, line.index(" #")) else line
+    filled = [line for line in lines if line.strip()]
+    if not filled:
+        raise InputError("it holds no table")
+    delimiter = delimiter or _guess_delimiter(filled)
+    longest = max(filled, key=len)
+    width = len(_spaced(longest)) if delimiter == " " else longest.count(delimiter) + 1
+    check_shape(len(filled), width, MARGIN)
+    sheet = find_table(_rows(lines, delimiter), options, lambda line, cell: f"line {line}, field {cell + 1}")
+    return with_plain_numbers(sheet, delimiter, options)

@@ -1,0 +1,84 @@
+"""JSON: nested lists, what tropcp writes, and what pandas writes. Numbers are kept as text, so exactly."""
+
+import json
+from typing import Any
+
+from tropcp.algebra.convert import Labels
+from tropcp.errors import InputError, shorten
+from tropcp.formats.literal import check_nesting
+from tropcp.formats.options import Options, Sheet
+from tropcp.results import JSON_VERSION
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(found := dict(pairs)) < len(pairs):
+        keys = [key for key, _ in pairs]
+        raise InputError(
+            f"the key {shorten(next(k for k, kept in zip(keys, [*found, None], strict=False) if k != kept))} comes twice"
+        )
+    return found
+
+
+def _names(document: dict[str, Any], *keys: str) -> Labels:
+    for key in keys:
+        if (names := document.get(key)) is not None:
+            if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+                raise InputError(f"{key!r} must be a list of names")
+            return tuple(names)
+    return None
+
+
+def _from_records(records: list[dict[str, Any]], rows: Labels) -> Sheet:
+    keys = tuple(records[0])
+    for at, record in enumerate(records):
+        if record.keys() != records[0].keys():
+            raise InputError(f"object {at + 1} has other keys than the first")
+    return Sheet([[record[key] for key in keys] for record in records], rows, keys)
+
+
+def _transposed(sheet: Sheet) -> Sheet:
+    if not isinstance(sheet.cells, list) or not all(isinstance(row, list) for row in sheet.cells):
+        raise InputError("'generators' must be a list of lists")
+    if len(lengths := {len(row) for row in sheet.cells}) > 1:
+        raise InputError(f"the generators have different lengths: {sorted(lengths)}")
+    return sheet._replace(cells=list(map(list, zip(*sheet.cells, strict=True))), rows=sheet.columns, columns=sheet.rows)
+
+
+def _from_object(document: dict[str, Any], options: Options) -> Sheet:
+    if document and all(isinstance(column, dict) for column in document.values()):
+        options.guesses.append(
+            "the outer keys were read as columns, as pandas writes them (--transpose if they are rows)"
+        )
+        return _transposed(_from_records(list(document.values()), tuple(document)))
+    if document.get("version", "1") not in [str(version + 1) for version in range(JSON_VERSION)]:
+        raise InputError(f"it has format version {shorten(document['version'])}, which needs a newer tropcp")
+    semifield = document.get("semifield")
+    for key in ("matrix", "entries", "data"):
+        if document.get(key) is not None:
+            rows, columns = (
+                _names(document, "row_labels", "index", "labels"),
+                _names(document, "column_labels", "columns", "labels"),
+            )
+            return Sheet(document[key], rows, columns, semifield=semifield)
+    if "generators" not in document:
+        raise InputError("the JSON object holds no 'matrix', 'data' or 'generators'")
+    if document.get("status") == "partial":
+        options.guesses.append("it comes from a run that was stopped early")
+    sheet = _transposed(Sheet(document["generators"], None, _names(document, "labels"), semifield=semifield))
+    return sheet._replace(cells=sheet.cells or [[] for _ in range(options.height or 0)])
+
+
+def read_json(text: str, options: Options) -> Sheet:
+    """Raises json.JSONDecodeError where the text is no JSON at all."""
+    check_nesting(text)
+    document = json.loads(text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_object)
+    if isinstance(document, dict):
+        sheet = _from_object(document, options)
+    elif isinstance(document, list) and document and all(isinstance(record, dict) for record in document):
+        sheet = _from_records(document, None)
+    else:
+        sheet = Sheet(document)
+    numbered = [
+        names is None or list(names) == list(map(str, range(len(names)))) for names in (sheet.rows, sheet.columns)
+    ]
+    return sheet._replace(rows=None, columns=None) if all(numbered) else sheet

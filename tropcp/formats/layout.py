@@ -1,0 +1,158 @@
+"""Find the matrix among a file's rows of cells: below any title, inside any empty border, beside its names."""
+
+from collections import Counter
+from collections.abc import Callable
+from itertools import product
+from typing import NamedTuple
+
+from tropcp.algebra.convert import Labels, cell_place
+from tropcp.algebra.parsing import ZERO_WORDS, tidy
+from tropcp.errors import InputError, shorten
+from tropcp.formats.cells import Kind, kind
+from tropcp.formats.escaping import from_spreadsheet_text
+from tropcp.formats.names import are_words, counts_from, find_names
+from tropcp.formats.options import Options, Sheet
+
+MARGIN = 100  # rows and columns of titles, names and empty cells, beyond the limit on the matrix itself
+
+
+class Row(NamedTuple):
+    """The stripped cells of one line of a file."""
+
+    line: int
+    cells: list[str]
+
+
+def _is_short_header(row: list[str], body: list[Row], width: int, options: Options) -> bool:
+    """R's write.table and a printed DataFrame have no cell above the names of the rows."""
+    if len(row) != width - 1 or not body or options.names not in (None, "both"):
+        return False
+    left = [other.cells[0] for other in body if any(other.cells)]
+    if options.names:
+        return True
+    if are_words(row) and (len(row) > 1 or len(left) == 1):
+        return are_words(left) or counts_from(left) is not None
+    return counts_from(row, ordered=True) == 0 and (are_words(left) or counts_from(left) == 0)
+
+
+def _is_title(row: list[str], body: list[Row], width: int, options: Options) -> bool:
+    filled = [cell for cell in row if cell]
+    if not body or kind(filled[0]) is not Kind.WORD or _is_short_header(row, body, width, options):
+        return False
+    below = body[0].cells
+    if len(row) != width:
+        return len(filled) <= 2 or any(kind(cell) is Kind.WORD for cell in filled[1:])
+    if len(filled) > 1:
+        return are_words(filled) and are_words(below[1:]) and any(kind(cell) is Kind.NUMBER for cell in body[-1].cells)
+    # A lone word may also name a row of empty cells, or the only column.
+    at = row.index(filled[0])
+    if options.names in ("columns", "both") and width <= 2:
+        return False
+    left = [other.cells[at] for other in body if len(other.cells) > at]
+    if at == 0 and all(left) and are_words(left) and not are_words(below[1:]):
+        return not options.fits(len(body) + 1, width - 1)
+    return True
+
+
+def _without_titles(rows: list[Row], width: int, options: Options) -> list[Row]:
+    filled = [at for at, row in enumerate(rows) if any(row.cells)]
+    if not filled:
+        raise InputError("it holds no table")
+    start = 0
+    for count, at in enumerate(filled[:MARGIN]):
+        body = [rows[later] for later in filled[count + 1 :]]
+        if _is_short_header(rows[at].cells, body, width, options):
+            rows[at].cells.insert(0, "")
+        elif _is_title(rows[at].cells, body, width, options):
+            text = " ".join(filter(None, rows[at].cells))
+            options.guesses.append(f"line {rows[at].line}, {shorten(text)}, was skipped as a title")
+            start = at + 1
+            continue
+        break
+    return rows[start:]
+
+
+def _rectangular(rows: list[Row], width: int) -> list[Row]:
+    """Rows may differ in length only by empty cells that no row uses."""
+    full = [row for row in rows if len(row.cells) >= width]
+    used = next((j + 1 for j in reversed(range(width)) if any(row.cells[j] for row in full)), width)
+    for count, row in enumerate(row for row in rows if any(row.cells)):
+        if len(row.cells) < used or any(row.cells[width:]):
+            raise InputError(
+                f"row {count + 1} (line {row.line}) has {len(row.cells)} cells where the other rows have {width}, "
+                f"so column {min(len(row.cells), width) + 1} is {'missing' if len(row.cells) < width else 'one too many'}"
+            )
+    return [row if len(row.cells) == width else Row(row.line, (row.cells + [""] * width)[:width]) for row in rows]
+
+
+def _extent(
+    rows: list[Row], used: tuple[list[int], list[int]], header: bool, index: bool, options: Options
+) -> tuple[list[int], list[int]]:
+    """The rows and columns of entries. An empty one is all 𝟘, or else it is only a border or a spacer."""
+    sides = []
+    for filled, total, skip, named in zip(
+        used, (len(rows), len(rows[0].cells)), (header, index), (index, header), strict=True
+    ):
+        own, first = filled[skip:], filled[0] + 1 if skip else 0
+        inner = list(range(own[0], own[-1] + 1)) if own else own
+        sides.append([own] * 3 if named else [inner, own, list(range(first, total))])
+    (inner_rows, own_rows, all_rows), (inner_columns, own_columns, all_columns) = sides
+    if options.empty == "drop" or (own_rows, own_columns) == (all_rows, all_columns):
+        return own_rows, own_columns
+    if options.empty == "keep":
+        return all_rows, all_columns
+
+    entries = {tidy(cell) for cell in {rows[i].cells[j] for i in own_rows for j in own_columns}}
+    if "" not in entries and any(text in ZERO_WORDS or text.endswith(("inf", "infinity", "∞")) for text in entries):
+        return own_rows, own_columns  # the file has its own way to write 𝟘
+    fitting = list({(tuple(r), tuple(c)): (r, c) for r, c in product(*sides) if options.fits(len(r), len(c))}.values())
+    chosen = fitting[0] if fitting else (inner_rows, inner_columns)
+    if len(fitting) > 1 and ("" in entries or len(own_rows) == len(own_columns) == 1):
+        shapes = " or ".join(dict.fromkeys(f"{len(r)}×{len(c)}" for r, c in fitting))
+        raise InputError(
+            f"the matrix may be {shapes}, since its empty rows and columns may be 𝟘 or a border; "
+            "say which with --empty keep or --empty drop"
+        )
+    if chosen != (own_rows, own_columns):
+        options.guesses.append("empty rows or columns were read as all 𝟘 (--empty drop if they are not)")
+    elif len(fitting) > 1:
+        options.guesses.append("empty rows and columns were left out (--empty keep if they are all 𝟘)")
+    return chosen
+
+
+def _labels(rows: list[str] | None, columns: list[str] | None) -> tuple[Labels, Labels]:
+    """Plain numbering is no name, unless it is needed to match the other side."""
+    sides = [names and [from_spreadsheet_text(name) for name in names] for names in (rows, columns)]
+    if rows and columns and rows != columns and set(rows) == set(columns):
+        kept = sides
+    else:
+        kept = [None if names and counts_from(names, ordered=True) is not None else names for names in sides]
+    return tuple(kept[0]) if kept[0] else None, tuple(kept[1]) if kept[1] else None
+
+
+def find_table(rows: list[Row], options: Options, address: Callable[[int, int], str]) -> Sheet:
+    """The entries and their names. `address` names a line and a cell in the file's own terms."""
+    widths = Counter(
+        len(row.cells) for row in rows if any(row.cells) and not (len(row.cells) == 1 and are_words(row.cells))
+    )
+    width = max(widths, key=lambda size: (widths[size], size), default=1)
+    rows = _rectangular(_without_titles(rows, width, options), width)
+    used_rows = [i for i, row in enumerate(rows) if any(row.cells)]
+    used_columns = [j for j in range(width) if any(row.cells[j] for row in rows)]
+
+    def cut(chosen_rows: list[int], columns: list[int]) -> list[list[str]]:
+        whole = len(columns) == width
+        return [rows[i].cells if whole else [rows[i].cells[j] for j in columns] for i in chosen_rows]
+
+    header, index = find_names(cut(used_rows, used_columns), options)
+    data_rows, data_columns = _extent(rows, (used_rows, used_columns), header, index, options)
+    if not data_rows or not data_columns:
+        raise InputError("it holds names, but no entries")
+
+    def place(i: int, j: int) -> str:
+        line, cell = rows[data_rows[i]].line, data_columns[j]
+        return cell_place(i, j) + ("" if (line, cell) == (i + 1, j) else f" ({address(line, cell)})")
+
+    row_names = [rows[i].cells[used_columns[0]] for i in data_rows] if index else None
+    column_names = cut(used_rows[:1], data_columns)[0] if header else None
+    return Sheet(cut(data_rows, data_columns), *_labels(row_names, column_names), place)

@@ -1,0 +1,58 @@
+"""What a caller can say about a file, and what a reader hands back."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from tropcp.algebra.convert import Labels, Place, cell_place
+from tropcp.errors import InputError, shorten, unknown
+
+CHOICES = {
+    "format": ("table", "literal", "json", "mtx", "npy", "xlsx"),
+    "names": ("none", "rows", "columns", "both"),
+    "decimal": (".", ","),
+    "empty": ("keep", "drop"),
+    "floats": ("shortest", "exact"),
+}
+DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+@dataclass
+class Options:
+    """The arguments of `read`, where None asks for a guess, and the guesses made so far."""
+
+    format: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    names: str | None = None
+    empty: str | None = None
+    floats: str | None = None
+    sheet: str | None = None
+    square: bool | None = None
+    height: int | None = None
+    guesses: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        for name, valid in CHOICES.items():
+            if getattr(self, name) not in (None, *valid):
+                raise unknown(f"value of {name}", getattr(self, name), valid)
+        if self.delimiter is not None:
+            self.delimiter = DELIMITERS.get(self.delimiter, self.delimiter)
+            if len(self.delimiter) != 1 or self.delimiter in '"\r\n':
+                raise InputError(f"the delimiter must be one character, tab or space, not {shorten(self.delimiter)}")
+
+    def fits(self, rows: int, columns: int) -> bool:
+        """Whether a matrix of this shape is what the caller hopes for."""
+        if self.height is not None:
+            return rows == self.height
+        return self.square is False or rows == columns
+
+
+class Sheet(NamedTuple):
+    """Entries as a file gave them, with its names, and the semifield if it states one."""
+
+    cells: Any
+    rows: Labels = None
+    columns: Labels = None
+    place: Place = cell_place
+    semifield: str | None = None

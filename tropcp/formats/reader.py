@@ -1,0 +1,137 @@
+"""Read a matrix from any supported format, told by its content."""
+
+import json
+import re
+from typing import Any
+
+from tropcp.algebra.convert import as_table, checked_labels, to_levels
+from tropcp.algebra.matrix import Matrix, from_levels
+from tropcp.algebra.matrix import square as matched_square
+from tropcp.algebra.semifield import SEMIFIELDS, semifield_named
+from tropcp.errors import InputError, located, note
+from tropcp.formats import matrix_market, npy
+from tropcp.formats.decoding import decode
+from tropcp.formats.delimited import read_delimited
+from tropcp.formats.files import load_bytes
+from tropcp.formats.json_input import read_json
+from tropcp.formats.literal import looks_like_literal, read_literal
+from tropcp.formats.options import Options, Sheet
+from tropcp.limits import MAX_FILE_BYTES
+
+_STATED_SEMIFIELD = re.compile(rf"^[#%] *semifield: *({'|'.join(SEMIFIELDS)})\b", re.MULTILINE)
+_REFUSED = {
+    b"\xd0\xcf\x11\xe0": "it is an old or encrypted Excel file; save it as xlsx or CSV",
+    b"\x1f\x8b": "it is compressed with gzip; unpack it first",
+    b"MATLAB 5": "it is a MATLAB .mat file; export it with writematrix",
+}
+
+
+def _from_text(text: str, options: Options) -> Sheet:
+    start, form = text[:1000].lstrip(), options.format
+    if form == "mtx" or (not form and start.lower().startswith(matrix_market.BANNER)):
+        return matrix_market.read_matrix_market(text, options)
+    if form == "json" or (not form and start.startswith(("{", "["))):
+        try:
+            return read_json(text, options)
+        except json.JSONDecodeError as error:
+            if form or re.match(r'\{\s*["}]', start):
+                raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+    if form == "literal" or (not form and looks_like_literal(text)):
+        return read_literal(text)
+    return read_delimited(text, options)
+
+
+def _from_bytes(data: bytes, options: Options) -> Sheet:
+    if options.format == "npy" or (not options.format and data.startswith(npy.MAGIC)):
+        return npy.read_npy(data)
+    if options.format == "xlsx" or (not options.format and data.startswith(b"PK\x03\x04")):
+        from tropcp.formats.xlsx import read_xlsx
+
+        return read_xlsx(data, options)
+    for magic, cause in _REFUSED.items():
+        if data.startswith(magic):
+            raise InputError(cause)
+    text = decode(data, options)
+    stated = _STATED_SEMIFIELD.search(text[:10_000])
+    sheet = _from_text(text, options)
+    return sheet._replace(semifield=stated[1]) if stated else sheet
+
+
+def read(
+    path: Any,
+    semifield: str | None = None,
+    *,
+    digits: int | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    names: str | None = None,
+    empty: str | None = None,
+    floats: str | None = None,
+    sheet: str | None = None,
+    transpose: bool = False,
+    square: bool | None = None,
+    height: int | None = None,
+) -> Matrix:
+    """Read a matrix with its labels. Guesses that could matter are logged, and each can be overridden.
+
+    Parameters
+    ----------
+    path : path, open file, "-" for standard input, or "example:NAME"
+    semifield : str, optional
+        By default the one that the file states, or else "max-plus".
+    digits : int, optional
+        Round every entry to this many decimals.
+    format : "table", "literal", "json", "mtx", "npy" or "xlsx", optional
+    encoding, delimiter, sheet : str, optional
+    decimal : "." or ",", optional
+    names : "none", "rows", "columns" or "both", optional
+        Which sides of the table have names.
+    empty : "keep" or "drop", optional
+        Whether wholly empty rows and columns are all 𝟘 or no part of the matrix.
+    floats : "shortest" or "exact", optional
+        Whether 1.000000000000000056e-01, as numpy.savetxt prints a float, is 0.1.
+    transpose : bool
+    square : bool, optional
+        True refuses any other shape. By default a square reading is only preferred; False prefers none.
+    height : int, optional
+        Prefer the reading that has this many rows.
+    """
+    options = Options(
+        format, encoding, delimiter, decimal, names, empty, floats, sheet, square, None if transpose else height
+    )
+    if transpose and height is not None:
+        options.square = False
+    asked = semifield_named(semifield)
+    source = (
+        "standard input"
+        if isinstance(path, str) and path == "-"
+        else getattr(path, "name", "the file")
+        if hasattr(path, "read")
+        else path
+    )
+    try:
+        with located(source):
+            found = _from_bytes(load_bytes(path, MAX_FILE_BYTES), options)
+            field = asked if found.semifield is None else semifield_named(found.semifield)
+            if semifield is not None and field != asked:
+                raise InputError(f"it states the semifield {field.name}, not {semifield}")
+            levels = to_levels(as_table(found.cells).cells, field, digits, found.place)
+            rows, columns = levels.data.shape
+            matrix = from_levels(
+                levels, field, checked_labels(found.rows, rows, "row"), checked_labels(found.columns, columns, "column")
+            )
+            matrix = matrix.T if transpose else matrix
+            if (
+                rows == columns
+                and found.rows
+                and found.columns
+                and square
+                and set(found.rows).isdisjoint(found.columns)
+            ):
+                options.guesses.append("the rows and the columns have no name in common, and were matched by position")
+            return matched_square(matrix) if square else matrix
+    finally:
+        for guess in options.guesses:
+            note(f"{source}: {guess}")

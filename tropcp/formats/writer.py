@@ -1,0 +1,100 @@
+"""Write a matrix or S as CSV, xlsx, JSON or LaTeX. `read` takes all but LaTeX back."""
+
+import json
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from tropcp.algebra.matrix import Matrix
+from tropcp.errors import InputError, shorten
+from tropcp.formats.escaping import spreadsheet_text
+from tropcp.formats.files import save
+from tropcp.formats.latex import latex_matrix
+from tropcp.formats.names import CORNER
+from tropcp.results import JSON_VERSION, Cone, OneSolution, Status
+
+ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".json", ".tex")
+_SAFE_INTEGER = re.compile(r"-?\d{1,15}")  # all that a spreadsheet holds exactly
+
+
+def checked_ending(path: str | os.PathLike[str], endings: tuple[str, ...] = ENDINGS) -> str:
+    """The file's ending, if it is one that can be written and its folder exists."""
+    if (ending := Path(path).suffix.lower()) not in endings:
+        raise InputError(f"cannot write {path}: the ending {shorten(ending)} is none of {', '.join(endings)}")
+    if not Path(path).parent.is_dir():
+        raise InputError(f"cannot write {path}: there is no folder {Path(path).parent}")
+    return ending
+
+
+def _with_names(matrix: Matrix, cells: list[list[Any]], quote: Any) -> list[list[Any]]:
+    """A table with names has them on both sides, and a corner that says so."""
+    if not matrix.row_labels and not matrix.column_labels:
+        return cells
+    height, width = matrix.shape
+    rows = matrix.row_labels or [str(i + 1) for i in range(height)]
+    columns = matrix.column_labels or [str(j + 1) for j in range(width)]
+    return [[CORNER, *map(quote, columns)], *([quote(name), *row] for name, row in zip(rows, cells, strict=True))]
+
+
+def delimited_text(matrix: Matrix, delimiter: str = ",") -> str:
+    """CSV or TSV. Names are always quoted, and a comment states any semifield but max-plus."""
+    table = _with_names(matrix, matrix.to_strings(), lambda name: '"' + spreadsheet_text(name).replace('"', '""') + '"')
+    comment = f"# semifield: {matrix.semifield}\n" * (matrix.semifield != "max-plus")
+    return comment + "".join(delimiter.join(row) + "\n" for row in table)
+
+
+def matrix_dict(matrix: Matrix) -> dict[str, Any]:
+    """The JSON form of a matrix."""
+    names = {"row_labels": matrix.row_labels, "column_labels": matrix.column_labels}
+    return {"semifield": matrix.semifield, "matrix": matrix.to_strings(), **names, "version": JSON_VERSION}
+
+
+def json_text(document: Any) -> str:
+    """One key a line, and each row of a matrix on a line of its own."""
+
+    def value_text(value: Any) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], list | dict):
+            return "[\n" + ",\n".join(f"    {json.dumps(row)}" for row in value) + "\n  ]"
+        return json.dumps(value)
+
+    return "{\n" + ",\n".join(f"  {json.dumps(key)}: {value_text(value)}" for key, value in document.items()) + "\n}\n"
+
+
+def write(result: Any, path: str | os.PathLike[str]) -> None:
+    """Write a matrix, or the S of a Solution or Cone, in the format that the file's ending names.
+
+    Only JSON can say that a result is partial or empty, so the other formats refuse those.
+    """
+    ending = checked_ending(path)
+    if ending == ".json":
+        save(
+            path, json_text(result.to_dict() if isinstance(result, Cone | OneSolution) else matrix_dict(Matrix(result)))
+        )
+        return
+    if isinstance(result, Cone | OneSolution) and (
+        result.status != Status.COMPLETE or (isinstance(result, Cone) and not result.S.shape[1])
+    ):
+        raise InputError(
+            f"{path} was not written: the result is {result.status} and has no table, which only JSON can say"
+        )
+    if isinstance(result, OneSolution):
+        result = result.x
+    elif isinstance(result, Cone):
+        result = result._named() if result.S.row_labels else result.S
+    matrix = Matrix(result)
+    if ending == ".xlsx":
+        from tropcp.formats.xlsx import workbook_bytes
+
+        cells = [[int(c) if _SAFE_INTEGER.fullmatch(c) else c for c in row] for row in matrix.to_strings()]
+        save(
+            path,
+            workbook_bytes(
+                _with_names(matrix, cells, lambda name: spreadsheet_text(name) if name[:1] == "'" else name)
+            ),
+        )
+    elif ending == ".tex":
+        save(path, f"\\[\n{latex_matrix(matrix)}\n\\]\n")
+    else:
+        text = delimited_text(matrix, "," if ending == ".csv" else "\t")
+        save(path, text if text.isascii() else "\ufeff" + text)  # without the mark, Excel misreads UTF-8
