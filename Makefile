@@ -1,0 +1,57 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+STUDIES := growth rules cpsat structure published
+
+.PHONY: demo test lint test-wheel test-oldest bench bench-full experiments findings
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+demo: $(READY)
+	$(BIN)/tropcp solve example:paper --problem component
+	$(BIN)/tropcp check example:paper --problem component --methods direct,closure,backtracking,cpsat,brute,published
+	$(BIN)/tropcp check example:paper --problem composite --methods direct,closure,backtracking,cpsat,brute,published
+	rm -rf out/demo
+	$(BIN)/tropcp run experiments/smoke.toml --out out/demo
+	$(BIN)/tropcp table out/demo
+	$(BIN)/tropcp report out/demo
+
+test: $(READY)
+	$(BIN)/pytest -q -n 2
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test-wheel: $(READY)
+	.ci/wheel
+
+# The tests on exactly the lower bounds that pyproject.toml declares.
+test-oldest:
+	$(PYTHON) -m venv --clear out/oldest
+	grep -v hatchling pyproject.toml | grep -oE '[a-z]+>=[0-9.]+' | sed 's/>=/==/' > out/oldest/bounds.txt
+	out/oldest/bin/python -m pip install --quiet --constraint out/oldest/bounds.txt --editable ".[dask]" hypothesis pytest pytest-xdist scipy
+	out/oldest/bin/pytest -q -n 2
+
+bench: $(READY)
+	$(BIN)/python -m experiments.bench
+
+bench-full: $(READY)
+	$(BIN)/python -m experiments.bench --full
+
+# Runs our studies into out/experiments, and compares them with the tables that are kept here.
+# Status 1 from the study of `published` is its finding, and no failure.
+experiments: $(READY)
+	set -e; for name in $(STUDIES); do \
+		$(BIN)/tropcp run experiments/$$name.toml --out out/experiments/$$name || [ $$? = 1 -a $$name = published ]; \
+		$(BIN)/tropcp report out/experiments/$$name; \
+		$(BIN)/tropcp compare experiments/results/$$name out/experiments/$$name; \
+	done
+
+# Rewrites the tables and figures of docs/findings.md from experiments/results.
+findings: $(READY)
+	$(BIN)/python -m experiments.findings

@@ -1,0 +1,1 @@
+"""Our studies, and the scripts that measure and summarise them."""

@@ -1,0 +1,5 @@
+"""`python -m tropcp`."""
+
+from tropcp.cli import main
+
+main()

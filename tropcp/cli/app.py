@@ -1,0 +1,71 @@
+"""The application, and what surrounds every command: the reader's options, errors and the exit status."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from tropcp.cli.options import Reader, reader_options
+from tropcp.cli.terminal import BAD_INPUT, STOPPED, messages, show, tell
+from tropcp.errors import InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+
+def _print_versions(asked: bool) -> None:
+    if asked:
+        from tropcp.environment import versions
+
+        show("\n".join(f"{name} {version}" for name, version in versions().items()))
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_versions, is_eager=True, help="Show the versions of tropcp and its libraries."
+        ),
+    ] = False,
+) -> None:
+    """Find every solution of the tropical problems min (Ax)^-x and min x^-Ax (+) (Ax)^-x, and cross-check the methods.
+
+    Try: tropcp check example:paper
+
+    Exit status: 0 done, 1 methods disagree, 2 bad input, 3 stopped by a limit.
+    """
+
+
+def command(function: Callable[..., int]) -> None:
+    """Register a function that returns its exit status. A first parameter `reader` stands for the reader's options."""
+    parameters = dict(inspect.signature(function).parameters)
+    reading = inspect.signature(reader_options).parameters if parameters.pop("reader", None) else {}
+
+    @functools.wraps(function)
+    def run(**arguments: Any) -> None:
+        if reading:
+            arguments["reader"] = Reader(reader_options(**{name: arguments.pop(name) for name in reading}))
+        with messages():
+            try:
+                status = function(**arguments)
+            except InputError as error:
+                status = tell(f"error: {error}", BAD_INPUT)
+            except KeyboardInterrupt:
+                status = tell("partial: interrupted before there was a result", STOPPED)
+            except MemoryError:
+                status = tell("partial: memory ran out before there was a result", STOPPED)
+        raise typer.Exit(status)
+
+    everything = [p.replace(kind=p.KEYWORD_ONLY) for p in (*parameters.values(), *reading.values())]
+    run.__signature__ = inspect.Signature(everything)  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in everything}
+    app.command(function.__name__.rstrip("_"))(run)

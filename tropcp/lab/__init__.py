@@ -1,0 +1,1 @@
+"""Random matrices, studies, their runner, their store and their statistics."""

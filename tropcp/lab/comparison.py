@@ -1,0 +1,89 @@
+"""Two result folders side by side: the same counts or not, and the ratio of times."""
+
+import math
+import os
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from tropcp.algebra.display import aligned, printable
+from tropcp.lab.statistics import finished, floats, geometric_mean
+from tropcp.lab.store import load_results
+from tropcp.results import JSON_VERSION
+
+_RUN = ["instance", "problem", "method"]
+_COUNTS = ("status", "minimum", "candidates", "nodes", "leaves", "accepted", "generators")
+_LISTED = 20
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """How a second study's runs differ from a first's.
+
+    Attributes
+    ----------
+    same : bool or None
+        Whether the runs that finished in both have the same counts; None if there are none.
+    compared, censored, only_first, only_second : int
+        Runs that finished in both, that are in both but did not, and that one folder alone has.
+    differences : list of dict
+    time_ratios : list of dict
+        For each problem and method, the geometric mean of second ÷ first.
+    """
+
+    same: bool | None
+    compared: int
+    censored: int
+    only_first: int
+    only_second: int
+    differences: list[dict[str, str]]
+    time_ratios: list[dict[str, Any]]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        return asdict(self) | {"version": JSON_VERSION}
+
+    def __str__(self) -> str:
+        verdict = {True: "the counts are the same", False: "the counts DIFFER", None: "there is nothing to compare"}
+        lines = [
+            f"{verdict[self.same]}: {self.compared:,} runs finished in both, {self.censored:,} did not, "
+            f"{self.only_first:,} are in the first alone and {self.only_second:,} in the second alone"
+        ]
+        text = "{instance} {problem} {method}: {column} {first} against {second}"
+        lines += [printable(text.format(**difference)) for difference in self.differences[:_LISTED]]
+        if len(self.differences) > _LISTED:
+            lines.append(f"and {len(self.differences) - _LISTED:,} more, which --json lists")
+        if self.time_ratios:
+            cells = [[f"{ratio['runs']:,}", f"{ratio['ratio']:.2f}"] for ratio in self.time_ratios]
+            names = [f"{ratio['problem']} {ratio['method']}" for ratio in self.time_ratios]
+            lines.append(aligned(cells, names, ["runs", "time, second ÷ first"]))
+        return "\n".join(lines)
+
+
+def compare_results(first: str | os.PathLike[str], second: str | os.PathLike[str]) -> Comparison:
+    """Match two folders' runs by instance, problem and method."""
+    one, two = load_results(first), load_results(second)
+    shared = one[_RUN].reset_index().merge(two[_RUN].reset_index(), on=_RUN)
+    left, right = (
+        table.loc[shared[side]].reset_index(drop=True) for table, side in ((one, "index_x"), (two, "index_y"))
+    )
+    both = finished(left) & finished(right)
+    left, right = left[both], right[both]
+    differences = [
+        {**dict(zip(_RUN, run, strict=True)), "column": column, "first": str(old), "second": str(new)}
+        for column in _COUNTS
+        for run, old, new in zip(left[_RUN].to_numpy().tolist(), left[column], right[column], strict=True)
+        if str(old) != str(new)
+    ]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        left = left.assign(ratio=floats(right["seconds"]) / floats(left["seconds"]))
+    ratios = [
+        {"problem": problem, "method": method, "runs": len(runs), "ratio": ratio}
+        for (problem, method), runs in left.groupby(["problem", "method"], sort=False)
+        if not math.isnan(ratio := geometric_mean(floats(runs["ratio"])))
+    ]
+    same = not differences if len(left) else None
+    return Comparison(
+        same, len(left), len(shared) - len(left), len(one) - len(shared), len(two) - len(shared), differences, ratios
+    )

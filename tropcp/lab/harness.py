@@ -1,0 +1,48 @@
+"""Run methods over a grid of random matrices, in this process."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tropcp.budget import Stopped, interrupted, interruptible
+from tropcp.errors import note, progress
+from tropcp.lab.measure import Bench
+from tropcp.lab.study import study_from
+from tropcp.lab.table import to_arrow, to_frame
+
+
+def experiment(
+    n: Any = None,
+    methods: Any = ("backtracking", "cpsat", "closure"),
+    problems: str | Sequence[str] = ("component", "composite"),
+    seeds: int | Sequence[int] = 5,
+    *,
+    time_limit: float | None = 60.0,
+    memory_limit: float | None = None,
+    repeats: int = 5,
+    **family: Any,
+) -> pd.DataFrame:
+    """A tidy table with one cross-checked run a row, as `load_results` gives it.
+
+    `n` and the other keywords of `random_matrix` each take one value or a list, and all their
+    combinations are run. `seeds` is a number of seeds or a list of them. For anything long, use a study
+    file and `run_study`, which works in parallel and resumes.
+    """
+    grid = family if n is None else {"n": n, **family}
+    limits = {"time_limit": time_limit, "memory_limit": memory_limit, "repeats": repeats}
+    study = study_from({"grid": grid, "methods": methods, "problems": problems, "seeds": seeds, **limits}, Path.cwd())
+    bench, rows = Bench(study.settings), list[dict[str, Any]]()
+    with interruptible(), suppress(Stopped):
+        for job in study.jobs:
+            if interrupted():
+                break
+            rows.append(bench.measure(job, study.methods[job.method]))
+            progress("%d of %d runs", len(rows), len(study.jobs))
+    frame = to_frame(to_arrow(rows))
+    frame.attrs = {"name": "experiment", "planned": len(study.jobs), "settings": study.settings._asdict()}
+    if len(rows) < len(study.jobs):
+        note(f"partial: the experiment was interrupted after {len(rows):,} of {len(study.jobs):,} runs")
+    return frame

@@ -1,0 +1,75 @@
+"""The process in which a study's runs are measured. `sandbox` starts it and talks to it over pipes."""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from tropcp.environment import environment
+from tropcp.errors import InputError
+from tropcp.lab.measure import Bench, blank_row
+from tropcp.methods.registry import Method, method_named
+
+
+def _listen(descriptor: int, inbox: "queue.SimpleQueue[Any]") -> None:
+    """Pass messages on, and end the process as soon as its parent is gone, even in mid-run."""
+    try:
+        with open(descriptor, "rb") as pipe:
+            while True:
+                inbox.put(pickle.load(pipe))
+    finally:
+        os._exit(0)
+
+
+def main() -> None:
+    """Answer each job with a row."""
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(os.dup(0), inbox), daemon=True).start()
+    pipe = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what a user's function prints or reads must not touch the pipes
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
+    def send(kind: str, content: object = None) -> None:
+        try:
+            pickle.dump((kind, content), pipe)
+            pipe.flush()
+        except BrokenPipeError:
+            os._exit(0)
+
+    @contextmanager
+    def timed() -> Iterator[None]:
+        send("timed", True)
+        try:
+            yield
+        finally:
+            sys.stdout.flush()
+            send("timed", False)
+
+    settings, folder = inbox.get()
+    bench, methods = Bench(settings, timed), dict[str, Method]()
+    send("environment", environment())
+    while True:
+        job = inbox.get()
+        try:
+            if job.method not in methods:
+                methods[job.method] = method_named(job.method, Path(folder))
+            if methods[job.method].fingerprint != job.fingerprint:
+                raise InputError(f"the source of {job.method} is not the one with which the study started")
+        except InputError as error:
+            send("fatal", str(error))
+            continue
+        try:
+            send("row", bench.measure(job, methods[job.method]))
+        except MemoryError:
+            send("row", blank_row(job, "partial", "memory limit"))
+        except Exception as error:
+            send("row", blank_row(job, "crashed", f"{type(error).__name__}: {error}"))
+
+
+if __name__ == "__main__":
+    main()

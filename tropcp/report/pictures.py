@@ -1,0 +1,130 @@
+"""Pictures of one problem: its search tree and its block structure."""
+
+import itertools
+import os
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, Rectangle
+
+from tropcp.algebra.matrix import Matrix, index_labels, square
+from tropcp.algebra.numbers import readable_text
+from tropcp.algebra.scaled import finite
+from tropcp.algebra.spectrum import normal_form
+from tropcp.errors import InputError, whole_number
+from tropcp.methods import trace
+from tropcp.problem import Problem
+from tropcp.report import drawing
+from tropcp.report.drawing import legend_below, new_figure, plain, saved
+from tropcp.solving import enumerator
+
+_FATES = {
+    trace.FIXED: ("o", "#DDDDDD"),
+    trace.ACCEPTED: ("o", drawing.GREEN),
+    trace.WASTED: ("s", drawing.VERMILION),
+    trace.RULE1: ("v", drawing.SKY),
+    trace.RULE2: ("D", drawing.ORANGE),
+    trace.THINNED: ("p", "#F0E442"),
+    trace.FAILED: ("X", drawing.PINK),
+}
+_DEEPEST_TREE, _NUMBERS_UP_TO = 40, 14
+
+
+def index_names(matrix: Matrix) -> list[str]:
+    """The labels, or numbers from 1 as in the paper, fit for a figure."""
+    names = index_labels(matrix) or [str(i + 1) for i in range(len(matrix))]
+    return [plain(name if len(name) <= 24 else name[:23] + "…") for name in names]
+
+
+def bounded_problem(A: Any, problem: str, semifield: str | None) -> Problem:
+    """The problem, if it has anything to draw."""
+    prepared = Problem(A, problem, semifield)
+    if prepared.minimum is None:
+        raise InputError("the objective is unbounded below, so there is nothing to draw")
+    return prepared
+
+
+def plot_tree(
+    A: Any,
+    problem: str = "component",
+    method: str = "backtracking",
+    semifield: str | None = None,
+    *,
+    path: str | os.PathLike[str] | None = None,
+    max_nodes: int = 300,
+) -> Figure:
+    """The search tree, with the rule that cut each branch and the leaves accepted or wasted.
+
+    A node shows its column, counted from 1. A tree of more than `max_nodes` is cut short, and says so.
+    """
+    chosen, prepared = enumerator(method, problem), bounded_problem(A, problem, semifield)
+    if chosen.name not in ("backtracking", "published", "closure"):
+        raise InputError(f"only backtracking, published and closure have a tree to draw, not {chosen.label}")
+    whole_number("the order of a matrix whose tree is drawn", prepared.n, most=_DEEPEST_TREE)
+    tree = trace.Tracer(prepared, chosen, whole_number("max_nodes", max_nodes, 1, 5000))
+    points, edges, slots = defaultdict(list), [], itertools.count()
+
+    def place(nodes: list[trace.Node], depth: int) -> float:
+        """Put each node over the middle of its children, and return the middle of these."""
+        xs = [place(node.children, depth + 1) if node.children else next(slots) for node in nodes]
+        middle = (xs[0] + xs[-1]) / 2
+        for node, x in zip(nodes, xs, strict=True):
+            points[node.fate].append((x, depth, node.column + 1))
+            edges.append([(middle, depth - 1), (x, depth)])
+        return middle
+
+    root, tips = place(tree.children, 0), next(slots)
+    figure = new_figure(min(22, max(6.5, 1.5 + 0.24 * tips)), 1.8 + 0.7 * len(tree.rows))
+    ax, roomy = figure.subplots(), tips <= 90
+    ax.add_collection(LineCollection(edges, colors="#888888", linewidths=0.7, zorder=1))
+    ax.scatter([root], [-1], s=25, color="black")
+    for fate, (marker, colour) in _FATES.items():
+        if points[fate]:
+            xs, depths, _ = zip(*points[fate], strict=True)
+            ax.scatter(
+                xs, depths, s=170 if roomy else 35, marker=marker, color=colour, label=f"{fate} ({len(xs)})", zorder=2
+            )
+            for x, depth, column in points[fate] if roomy else []:
+                ax.text(x, depth, column, ha="center", va="center", fontsize=8)
+    names = index_names(prepared.matrix)
+    numbered = index_labels(prepared.matrix) is None
+    ax.set_yticks(range(len(tree.rows)), [f"row {p + 1}" + ("" if numbered else f": {names[p]}") for p in tree.rows])
+    ax.set(xticks=[], xlim=(-1, tips), ylim=(len(tree.rows) - 0.5, -1.3), frame_on=False)
+    ax.set_title(f"{chosen.label} on the {problem} problem" + f", cut short after {max_nodes} nodes" * tree.cut_short)
+    legend_below(figure, [ax])
+    return saved(figure, path)
+
+
+def plot_blocks(A: Any, semifield: str | None = None, *, path: str | os.PathLike[str] | None = None) -> Figure:
+    """The matrix in normal form, with its classes, their eigenvalues, and which are final."""
+    matrix = square(A, semifield)
+    form, n, names = normal_form(matrix), len(matrix), index_names(matrix)
+    sizes = [len(members) for members in form.blocks]
+    block = np.repeat(np.arange(len(sizes)), sizes)
+    kinds = np.where(block[:, None] == block, np.where(block < form.final, 2, 3), 1) * finite(form.matrix._levels.data)
+    colours = {"between classes": "#D9D9D9", "in a final class": "#8FD9C2", "in another class": "#A9D6F2"}
+    figure = new_figure(7.5, 6)
+    ax = figure.subplots()
+    ax.imshow(kinds, cmap=ListedColormap(["white", *colours.values()]), vmin=-0.5, vmax=3.5, interpolation="nearest")
+    starts = np.cumsum([0, *sizes])[:-1]
+    for start, size in zip(starts, sizes, strict=True):
+        ax.add_patch(Rectangle((start - 0.5, start - 0.5), size, size, fill=False, linewidth=1.5, clip_on=False))
+    if len(sizes) <= 25:
+        texts = [f"λ = {readable_text(value)[:40]}" for value in form.eigenvalues]
+        ax.secondary_yaxis("right").set_ticks(starts + (np.array(sizes) - 1) / 2, texts)
+    shown = range(0, n, -(-n // 40))
+    ticks = [names[form.permutation[at]] for at in shown]
+    ax.set_xticks(shown, ticks, rotation=90 if max(map(len, ticks)) > 2 else 0, fontsize=8 if n > 20 else 10)
+    ax.set_yticks(shown, ticks, fontsize=8 if n > 20 else 10)
+    if n <= _NUMBERS_UP_TO:
+        entries = form.matrix.to_strings()
+        for i, j in np.argwhere(kinds).tolist():
+            ax.text(j, i, entries[i][j] if len(entries[i][j]) <= 7 else "…", ha="center", va="center", fontsize=9)
+    ax.set_title(f"Normal form: {len(sizes)} class{'es' * (len(sizes) > 1)}, {form.final} final")
+    handles = [Patch(color=colour, label=f"entry {name}") for name, colour in colours.items()]
+    figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    return saved(figure, path)
