@@ -57,7 +57,7 @@ class Kernel(Generic[P, R]):
 
     def __init__(self, function: Callable[P, R], **options: object) -> None:
         self._function: Any = function
-        self._options = {"nogil": True, "error_model": "numpy", **options}
+        self._options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
         self._ready = False
         self.__doc__ = function.__doc__
 
@@ -76,12 +76,19 @@ class Kernel(Generic[P, R]):
         return self._bound("interpreted", NEG=ZERO, FLOOR=ZERO, tick=checkpoint, word=hash)
 
     @functools.cached_property
+    def nested(self) -> Any:
+        """The form that compiled kernels call. It needs no wrapper for Python, and so compiles sooner."""
+        from numba.extending import register_jitable
+
+        return register_jitable(**self._options)(self._bound("nested"))
+
+    @functools.cached_property
     def compiled(self) -> Any:
         """The Numba dispatcher."""
         import numba
 
         _announce_compilation()
-        function = self._bound("compiled")
+        function = self._bound("nested")
         try:
             return numba.jit(function, cache=True, **self._options)
         except RuntimeError:  # no folder can be written: compile in every process instead

@@ -53,6 +53,11 @@ def geometric_mean(values: Array) -> float:
     return float(np.exp(np.log(positive).mean())) if len(positive) else math.nan
 
 
+def _resampled_means(values: Array, key: str) -> Array:
+    picks = (draws(f"{key} {part}", _RESAMPLES // 20, len(values)) % len(values) for part in range(20))
+    return np.concatenate([values[pick].mean(axis=1) for pick in picks])
+
+
 def growth_rate(runs: pd.DataFrame, column: str) -> Rate | None:
     """Fit log(value) = a + n·log(factor) to the mean logarithm at each order.
 
@@ -71,10 +76,7 @@ def growth_rate(runs: pd.DataFrame, column: str) -> Rate | None:
     factor = math.exp(weights @ [logs.mean() for logs in samples.values()])
     if min(map(len, samples.values())) < 2:
         return Rate(factor, math.nan, math.nan, list(samples))
-    means = [
-        [logs[draws(f"bootstrap {n} {k}", len(logs)) % len(logs)].mean() for k in range(_RESAMPLES)]
-        for n, logs in samples.items()
-    ]
+    means = [_resampled_means(logs, f"bootstrap {n}") for n, logs in samples.items()]
     low, high = np.exp(np.quantile(weights @ np.array(means), [0.025, 0.975]))
     return Rate(factor, float(low), float(high), list(samples))
 
