@@ -58,7 +58,8 @@ def searching() -> Iterator[Row]:
     for method, problem, n in (("backtracking", "component", 12), ("closure", "composite", 16)):
         runs = [tropcp.count(tropcp.random_matrix(n, seed=seed), problem, method, time_limit=60) for seed in SEEDS]
         rates[method] = geometric_mean((run.nodes or 0) / run.seconds / 1e6 for run in runs)
-    detail = f"{rates['backtracking']:.0f} million (`component`, n = 12) against {rates['closure']:.0f} million (`composite`, n = 16)"
+    detail = "{backtracking:.0f} million (`component`, n = 12) against {closure:.0f} million (`composite`, n = 16)"
+    detail = detail.format(**rates)
     yield Row("Nodes a second, `backtracking`", f"{rates['backtracking'] / rates['closure']:.2f} × `closure`", detail)
 
 

@@ -71,7 +71,9 @@ def _stream(found: "tropcp.Selections", labels: tuple[str, ...] | None, as_json:
     names = labels and [
         json.dumps(name, ensure_ascii=False) if name == "-" or " " in name else name for name in map(printable, labels)
     ]
-    lines, separator = ['{\n  "selections": ['] * as_json, "\n    "
+    lines, separator = list[str](), "\n    "
+    if as_json and not emit('{\n  "selections": ['):
+        return False
     for burst in found._bursts():
         for selection in burst:
             if as_json:

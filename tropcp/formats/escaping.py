@@ -11,7 +11,8 @@ _LATEX = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r"\textquotedbl{}", "-": "-{}",
     "×": r"$\times$", "≥": r"$\geq$", "≤": r"$\leq$", "≈": r"$\approx$", "−": "$-$", "–": "--", "…": r"\dots{}",
-    "→": r"$\to$", "⊕": r"$\oplus$", "⁻": r"$^{-}$", "¹": r"$^{1}$", "ⁿ": r"$^{n}$", "₁": r"$_{1}$", "𝟙": r"$\mathbf{1}$", "𝟘": r"$\mathbf{0}$",
+    "→": r"$\to$", "⊕": r"$\oplus$", "⁻": r"$^{-}$", "¹": r"$^{1}$", "ⁿ": r"$^{n}$", "₁": r"$_{1}$",
+    "𝟙": r"$\mathbf{1}$", "𝟘": r"$\mathbf{0}$",
     "λ": r"$\lambda$", "μ": r"$\mu$", "α": r"$\alpha$", "β": r"$\beta$", "γ": r"$\gamma$", "ε": r"$\varepsilon$",
 }  # fmt: skip
 _NOT_IN_T1 = "ĦħĸĿŀŉŦŧſ"

@@ -1,6 +1,7 @@
 """JSON: nested lists, what tropcp writes, and what pandas writes. Numbers are kept as text, so exactly."""
 
 import json
+from collections import Counter
 from typing import Any
 
 from tropcp.algebra.convert import Labels
@@ -12,10 +13,8 @@ from tropcp.results import JSON_VERSION
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(found := dict(pairs)) < len(pairs):
-        keys = [key for key, _ in pairs]
-        raise InputError(
-            f"the key {shorten(next(k for k, kept in zip(keys, [*found, None], strict=False) if k != kept))} comes twice"
-        )
+        repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"the key {shorten(repeated)} comes twice")
     return found
 
 
@@ -55,10 +54,8 @@ def _from_object(document: dict[str, Any], options: Options) -> Sheet:
     semifield = document.get("semifield")
     for key in ("matrix", "entries", "data"):
         if document.get(key) is not None:
-            rows, columns = (
-                _names(document, "row_labels", "index", "labels"),
-                _names(document, "column_labels", "columns", "labels"),
-            )
+            rows = _names(document, "row_labels", "index", "labels")
+            columns = _names(document, "column_labels", "columns", "labels")
             return Sheet(document[key], rows, columns, semifield=semifield)
     if "generators" not in document:
         raise InputError("the JSON object holds no 'matrix', 'data' or 'generators'")

@@ -78,17 +78,21 @@ def _rectangular(rows: list[Row], width: int) -> list[Row]:
     used = next((j + 1 for j in reversed(range(width)) if any(row.cells[j] for row in full)), width)
     for count, row in enumerate(row for row in rows if any(row.cells)):
         if len(row.cells) < used or any(row.cells[width:]):
+            fault = "missing" if len(row.cells) < width else "one too many"
             raise InputError(
                 f"row {count + 1} (line {row.line}) has {len(row.cells)} cells where the other rows have {width}, "
-                f"so column {min(len(row.cells), width) + 1} is {'missing' if len(row.cells) < width else 'one too many'}"
+                f"so column {min(len(row.cells), width) + 1} is {fault}"
             )
     return [row if len(row.cells) == width else Row(row.line, (row.cells + [""] * width)[:width]) for row in rows]
 
 
 def _extent(
-    rows: list[Row], used: tuple[list[int], list[int]], header: bool, index: bool, options: Options
+    rows: list[Row], used: tuple[list[int], list[int]], header: bool, index: bool, titled: bool, options: Options
 ) -> tuple[list[int], list[int]]:
-    """The rows and columns of entries. An empty one is all 𝟘, or else it is only a border or a spacer."""
+    """The rows and columns of entries. An empty one is all 𝟘, or else it is only a border or a spacer.
+
+    A title shows that the sheet was laid out for people, which makes a border the likelier reading.
+    """
     sides = []
     for filled, total, skip, named in zip(
         used, (len(rows), len(rows[0].cells)), (header, index), (index, header), strict=True
@@ -107,7 +111,7 @@ def _extent(
         return own_rows, own_columns  # the file has its own way to write 𝟘
     fitting = list({(tuple(r), tuple(c)): (r, c) for r, c in product(*sides) if options.fits(len(r), len(c))}.values())
     chosen = fitting[0] if fitting else (inner_rows, inner_columns)
-    if len(fitting) > 1 and ("" in entries or len(own_rows) == len(own_columns) == 1):
+    if len(fitting) > 1 and not titled and ("" in entries or len(own_rows) == len(own_columns) == 1):
         shapes = " or ".join(dict.fromkeys(f"{len(r)}×{len(c)}" for r, c in fitting))
         raise InputError(
             f"the matrix may be {shapes}, since its empty rows and columns may be 𝟘 or a border; "
@@ -136,7 +140,8 @@ def find_table(rows: list[Row], options: Options, address: Callable[[int, int], 
         len(row.cells) for row in rows if any(row.cells) and not (len(row.cells) == 1 and are_words(row.cells))
     )
     width = max(widths, key=lambda size: (widths[size], size), default=1)
-    rows = _rectangular(_without_titles(rows, width, options), width)
+    body = _without_titles(rows, width, options)
+    rows, titled = _rectangular(body, width), len(body) < len(rows)
     used_rows = [i for i, row in enumerate(rows) if any(row.cells)]
     used_columns = [j for j in range(width) if any(row.cells[j] for row in rows)]
 
@@ -145,7 +150,7 @@ def find_table(rows: list[Row], options: Options, address: Callable[[int, int], 
         return [rows[i].cells if whole else [rows[i].cells[j] for j in columns] for i in chosen_rows]
 
     header, index = find_names(cut(used_rows, used_columns), options)
-    data_rows, data_columns = _extent(rows, (used_rows, used_columns), header, index, options)
+    data_rows, data_columns = _extent(rows, (used_rows, used_columns), header, index, titled, options)
     if not data_rows or not data_columns:
         raise InputError("it holds names, but no entries")
 

@@ -40,7 +40,8 @@ def _numbered_on_both_sides(table: list[list[str]], top: list[str], left: list[s
     if not counted and all(row[i] == "" for i, row in enumerate(table)):
         return False  # a symmetric matrix with an empty diagonal
     raise InputError(
-        "the first row and column may be names, or entries beside an empty corner; say which with --names both or --names none"
+        "the first row and column may be names, or entries beside an empty corner; "
+        "say which with --names both or --names none"
     )
 
 

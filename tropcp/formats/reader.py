@@ -57,6 +57,12 @@ def _from_bytes(data: bytes, options: Options) -> Sheet:
     return sheet._replace(semifield=stated[1]) if stated else sheet
 
 
+def _source_name(path: Any) -> object:
+    if hasattr(path, "read"):
+        return getattr(path, "name", "the file")
+    return "standard input" if isinstance(path, str) and path == "-" else path
+
+
 def read(
     path: Any,
     semifield: str | None = None,
@@ -104,13 +110,7 @@ def read(
     if transpose and height is not None:
         options.square = False
     asked = semifield_named(semifield)
-    source = (
-        "standard input"
-        if isinstance(path, str) and path == "-"
-        else getattr(path, "name", "the file")
-        if hasattr(path, "read")
-        else path
-    )
+    source = _source_name(path)
     try:
         with located(source):
             found = _from_bytes(load_bytes(path, MAX_FILE_BYTES), options)
@@ -123,13 +123,8 @@ def read(
                 levels, field, checked_labels(found.rows, rows, "row"), checked_labels(found.columns, columns, "column")
             )
             matrix = matrix.T if transpose else matrix
-            if (
-                rows == columns
-                and found.rows
-                and found.columns
-                and square
-                and set(found.rows).isdisjoint(found.columns)
-            ):
+            apart = found.rows and found.columns and set(found.rows).isdisjoint(found.columns)
+            if square and apart and rows == columns:
                 options.guesses.append("the rows and the columns have no name in common, and were matched by position")
             return matched_square(matrix) if square else matrix
     finally:

@@ -68,9 +68,8 @@ def write(result: Any, path: str | os.PathLike[str]) -> None:
     """
     ending = checked_ending(path)
     if ending == ".json":
-        save(
-            path, json_text(result.to_dict() if isinstance(result, Cone | OneSolution) else matrix_dict(Matrix(result)))
-        )
+        document = result.to_dict() if isinstance(result, Cone | OneSolution) else matrix_dict(Matrix(result))
+        save(path, json_text(document))
         return
     if isinstance(result, Cone | OneSolution) and (
         result.status != Status.COMPLETE or (isinstance(result, Cone) and not result.S.shape[1])
@@ -87,12 +86,8 @@ def write(result: Any, path: str | os.PathLike[str]) -> None:
         from tropcp.formats.xlsx import workbook_bytes
 
         cells = [[int(c) if _SAFE_INTEGER.fullmatch(c) else c for c in row] for row in matrix.to_strings()]
-        save(
-            path,
-            workbook_bytes(
-                _with_names(matrix, cells, lambda name: spreadsheet_text(name) if name[:1] == "'" else name)
-            ),
-        )
+        table = _with_names(matrix, cells, lambda name: spreadsheet_text(name) if name[:1] == "'" else name)
+        save(path, workbook_bytes(table, "matrix" if matrix.semifield == "max-plus" else matrix.semifield))
     elif ending == ".tex":
         save(path, f"\\[\n{latex_matrix(matrix)}\n\\]\n")
     else:

@@ -11,6 +11,7 @@ import openpyxl
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.utils import get_column_letter
 
+from tropcp.algebra.semifield import SEMIFIELDS
 from tropcp.errors import InputError, shorten, unknown
 from tropcp.formats.cells import with_plain_numbers
 from tropcp.formats.layout import MARGIN, Row, find_table
@@ -64,7 +65,7 @@ def _rows(book: Any, name: str, data: bytes) -> list[Row]:
     return [row for row in rows if not (row.cells[0].startswith("# ") and not any(row.cells[1:]))]
 
 
-def _chosen_rows(data: bytes, options: Options) -> list[Row]:
+def _chosen_sheet(data: bytes, options: Options) -> tuple[str, list[Row]]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
             raise InputError(f"unpacked, it is past the limit of {MAX_FILE_BYTES // 2**20} MB")
@@ -72,33 +73,38 @@ def _chosen_rows(data: bytes, options: Options) -> list[Row]:
     if options.sheet is not None:
         if options.sheet not in book.sheetnames:
             raise unknown("sheet", options.sheet, book.sheetnames)
-        return _rows(book, options.sheet, data)
+        return options.sheet, _rows(book, options.sheet, data)
     for sheet in book.worksheets:
         if sheet.sheet_state == "visible" and (rows := _rows(book, sheet.title, data)):
             if len(book.worksheets) > 1:
                 options.guesses.append(f"the sheet {shorten(sheet.title)} was read (--sheet names another)")
-            return rows
-    return []
+            return sheet.title, rows
+    return "", []
 
 
 def read_xlsx(data: bytes, options: Options) -> Sheet:
-    """The table on the named sheet, or on the first that is visible and not empty."""
+    """The table on the named sheet, or on the first that is visible and not empty.
+
+    A sheet that is named after a semifield states that semifield.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not matter here
-            rows = _chosen_rows(data, options)
+            title, rows = _chosen_sheet(data, options)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets the errors of zipfile, zlib and the XML parser through
         raise InputError(f"it is no valid xlsx workbook ({type(error).__name__}: {str(error)[:100]})") from None
-    return with_plain_numbers(find_table(rows, options, _address), None, options)
+    found = with_plain_numbers(find_table(rows, options, _address), None, options)
+    return found._replace(semifield=title) if title in SEMIFIELDS else found
 
 
-def workbook_bytes(rows: list[list[str | int]]) -> bytes:
+def workbook_bytes(rows: list[list[str | int]], title: str) -> bytes:
     """A workbook in which every string is text, and never a formula."""
     if len(rows[0]) > _COLUMNS:
         raise InputError(f"a worksheet has at most {_COLUMNS:,} columns; write CSV or JSON instead")
     book = openpyxl.Workbook()
     sheet = book.worksheets[0]
+    sheet.title = title
     for i, row in enumerate(rows, 1):
         for j, value in enumerate(row, 1):
             if isinstance(value, str):

@@ -40,6 +40,16 @@ def finished(runs: pd.DataFrame) -> Array:
     return runs["status"].isin(["complete", "unbounded"]).to_numpy(bool)
 
 
+def by_order(runs: pd.DataFrame) -> list[tuple[int, pd.DataFrame]]:
+    """The runs of each n, in ascending order."""
+    return [(int(group["n"].iloc[0]), group) for _, group in runs.groupby("n")]
+
+
+def disagrees(runs: pd.DataFrame) -> Array:
+    """Which runs failed their cross-check."""
+    return runs["agree"].eq(False).fillna(False).to_numpy(bool)
+
+
 def median(runs: pd.DataFrame, column: str) -> Median:
     """A stopped run's value is a lower bound. The median is known if no such value can move it."""
     known = np.nan_to_num(floats(runs[column]))
@@ -65,8 +75,8 @@ def growth_rate(runs: pd.DataFrame, column: str) -> Rate | None:
     flatten the fit. It needs three. The interval comes from resampling the runs within each order.
     """
     samples = {
-        int(n): np.log(values)  # type: ignore[call-overload]
-        for n, group in runs.groupby("n")
+        n: np.log(values)
+        for n, group in by_order(runs)
         if finished(group).all() and ((values := floats(group[column])) > 0).all()
     }
     if len(samples) < 3:
@@ -101,7 +111,7 @@ def quantities(runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, str]]:
     for method in [m for m in methods if m.split("+")[0] not in methods or "+" not in m]:
         yield f"{method} nodes", runs[runs["method"] == method], "nodes"
         yield f"{method} leaves", runs[runs["method"] == method], "leaves"
-    trusted = runs.assign(done=finished(runs))[~runs["agree"].eq(False).fillna(False).to_numpy(bool)]
+    trusted = runs.assign(done=finished(runs))[~disagrees(runs)]
     for name, usable, column in (("family", runs.index[family], "accepted"), ("generators", runs.index, "generators")):
         best = trusted[trusted.index.isin(usable)].sort_values(["done", column], ascending=False, kind="stable")
         if len(best):

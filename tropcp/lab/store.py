@@ -25,13 +25,15 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from tropcp.errors import InputError, note
+from tropcp.formats.decoding import decode
 from tropcp.formats.files import save
+from tropcp.formats.options import Options
 from tropcp.lab.sandbox import Outcome
 from tropcp.lab.study import Study
 from tropcp.lab.table import KEY, SCHEMA, to_arrow, to_frame
 
 RESULTS_VERSION = 1
-RESULTS, EARLIER, JOURNAL = "results.parquet", "earlier.parquet", "journal.jsonl"
+RESULTS, EARLIER, JOURNAL, STUDY = "results.parquet", "earlier.parquet", "journal.jsonl", "study.toml"
 
 
 def _read_table(path: Path) -> tuple[pa.Table, dict[str, Any]]:
@@ -94,7 +96,7 @@ def load_results(folder: str | os.PathLike[str]) -> pd.DataFrame:
         table = pa.concat_tables([table, *recent])
         table = _take(table, _positions(table).values())
     frame = to_frame(table)
-    frame.attrs = about
+    frame.attrs.update(about)
     if len(frame) < about["planned"]:
         note(f"partial: {path} holds {len(frame):,} of the study's {about['planned']:,} runs")
     return frame
@@ -127,10 +129,13 @@ class Store:
                         f"{self._folder} holds runs with {key} = {old}, but the study now has {value}. "
                         "Their rows would not be comparable: use another folder, or change it back."
                     )
-        elif (copy := self._folder / "study.toml").exists() and copy.read_text(
-            "utf-8", errors="replace"
-        ) != self._study.text:
-            raise InputError(f"{copy} is another study, and would be overwritten: use another folder")
+        elif self._copy() not in (None, self._study.text):
+            raise InputError(f"{self._folder / STUDY} is another study, and would be overwritten: use another folder")
+
+    def _copy(self) -> str | None:
+        """The text of the folder's study file."""
+        path = self._folder / STUDY
+        return decode(path.read_bytes(), Options()) if path.exists() else None
 
     def compact(self) -> int:
         """Move the journal's rows into the table, in the study's order. Return how many rows lie outside it."""
@@ -153,9 +158,7 @@ class Store:
         name = hashlib.sha256(json.dumps(environment, sort_keys=True).encode()).hexdigest()[:8]
         if name not in self._about["environments"]:
             if self._about["environments"]:
-                note(
-                    "these runs use other libraries or hardware than earlier ones; the column environment tells them apart"
-                )
+                note("earlier runs used other libraries or hardware; the column environment tells them apart")
             self._about["environments"][name] = environment
             self.compact()
         return name
@@ -191,16 +194,16 @@ class Store:
                     note(
                         f"the study has changed: {outside:,} earlier runs are not in it, and are set aside in {EARLIER}"
                     )
-                copy = folder / "study.toml"
-                if not copy.exists() or copy.read_text("utf-8", errors="replace") != study.text:
-                    save(copy, study.text)
+                if store._copy() != study.text:
+                    save(folder / STUDY, study.text)
                 yield store
                 store.compact()
         except filelock.Timeout:
             raise InputError(f"another run is using {folder}") from None
         except OSError as error:
             raise InputError(
-                f"cannot write to {folder}: {error.strerror or error}. Finished runs are kept, and the same command resumes."
+                f"cannot write to {folder}: {error.strerror or error}. "
+                "Finished runs are kept, and the same command resumes."
             ) from None
         finally:
             store._close_journal()

@@ -171,7 +171,9 @@ class Walk:
         self.node_test = "node-test" in run.switches
         carry(self.a, self.t, self.dropped, int(self.rows[0]), self.carried[0])
 
-    def arguments(self) -> tuple:  # type: ignore[type-arg]
+    def arguments(
+        self,
+    ) -> tuple[Array, Level, Array, Array, Array, Array, Array, Array, Array, Array, bool, bool, bool]:
         """The leading arguments of `_advance` and `_probe`."""
         return (
             self.a, self.t, self.base, self.rows, self.dropped, self.choice, self.carried, self.demands,
@@ -212,5 +214,5 @@ def _probe(
 def probe(run: Run, draws: Array, published: bool = False) -> Array:
     """Follow one random branch for each row of `draws`, and return the number of children at each depth."""
     widths = np.zeros(draws.shape, np.int64)
-    _probe(*(*Walk(run, published).arguments(), np.zeros(run.problem.n, np.int64), draws, widths))
+    _probe(*Walk(run, published).arguments(), np.zeros(run.problem.n, np.int64), draws, widths)
     return widths

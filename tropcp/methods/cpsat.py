@@ -17,7 +17,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from tropcp.algebra.numbers import Level, Log
-from tropcp.algebra.scaled import Array, finite
+from tropcp.algebra.scaled import Array, Scaled, finite
 from tropcp.budget import MEMORY, Stopped, checkpoint
 from tropcp.errors import InputError
 from tropcp.methods.cells import tested
@@ -73,7 +73,7 @@ class _Rounding:
     """Lower bounds, as small integers, for all weights times one positive factor."""
 
     def __init__(self, problem: Problem) -> None:
-        largest = max(abs(w) for w in problem.demand[finite(problem.demand)].tolist()) + abs(problem.t)
+        largest = Scaled(problem.a).magnitude + abs(problem.t)
         self._factor = _RANGE / (float(largest) + 1) if problem.matrix._field.times else None
         self._unit = 1 if self._factor else largest // _RANGE + 1
         self.exact = self._factor is None and self._unit == 1

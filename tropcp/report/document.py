@@ -52,24 +52,17 @@ def _side_by_side(formulas: Formulas) -> str:
 def _rendered(
     blocks: list[Block], heading: Callable[[str], str], text: Callable[[str], str], formulas: Callable[[Formulas], str]
 ) -> str:
-    return "\n\n".join(
-        heading(block.text)
-        if isinstance(block, Heading)
-        else formulas(block)
-        if isinstance(block, Formulas)
-        else text(block)
-        for block in blocks
-    )
+    def render(block: Block) -> str:
+        if isinstance(block, Heading):
+            return heading(block.text)
+        return formulas(block) if isinstance(block, Formulas) else text(block)
+
+    return "\n\n".join(map(render, blocks)) + "\n"
 
 
 def as_text(blocks: list[Block]) -> str:
     """For a terminal."""
-    return (
-        _rendered(
-            blocks, lambda title: f"{title}\n{'-' * len(title)}", lambda t: textwrap.fill(t, _WIDTH), _side_by_side
-        )
-        + "\n"
-    )
+    return _rendered(blocks, lambda t: f"{t}\n{'-' * len(t)}", lambda t: textwrap.fill(t, _WIDTH), _side_by_side)
 
 
 def as_markdown(blocks: list[Block]) -> str:
@@ -78,7 +71,7 @@ def as_markdown(blocks: list[Block]) -> str:
     def escaped(text: str) -> str:
         return re.sub(r"([*_^<>\[\]\\])", r"\\\1", text)
 
-    return _rendered(blocks, lambda title: f"## {escaped(title)}", escaped, _side_by_side) + "\n"
+    return _rendered(blocks, lambda title: f"## {escaped(title)}", escaped, _side_by_side)
 
 
 def _latex_name(name: str) -> str:

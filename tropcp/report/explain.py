@@ -41,7 +41,7 @@ def _normal_form(problem: Problem) -> Iterator[Block]:
     if list(form.permutation) == sorted(form.permutation):
         yield "A is in normal form as it stands."
     else:
-        yield f"The order {_numbered(form.permutation)} gives the normal form N. All that follows keeps the indices of A."
+        yield f"The order {_numbered(form.permutation)} gives the normal form N. What follows keeps the indices of A."
         yield Formulas({"N": form.matrix})
 
 
@@ -109,15 +109,16 @@ def _selections(problem: Problem, solution: Solution, limit: int) -> Iterator[Bl
         yield Formulas(shown)
         yield verdict
     if problem.candidates > limit:
-        yield f"Cut short: {count_text(problem.candidates - limit)} more candidates are not shown (--limit). S below is still whole."
+        more = count_text(problem.candidates - limit)
+        yield f"Cut short: {more} more candidates are not shown (--limit). S below is still whole."
 
 
 def _blocks(problem: Problem, limit: int) -> Iterator[Block]:
     matrix = problem.matrix
     yield Heading("Problem")
     yield (
-        f"Minimise {OBJECTIVES[problem.name]} over regular x in {matrix.semifield}, where 𝟘 is {matrix._field.zero} and "
-        f"𝟙 is {int(matrix._field.times)}. Indices count from 1, and x ≤ y means that x ⊕ y = y."
+        f"Minimise {OBJECTIVES[problem.name]} over regular x in {matrix.semifield}, where 𝟘 is {matrix._field.zero} "
+        f"and 𝟙 is {int(matrix._field.times)}. Indices count from 1, and x ≤ y means that x ⊕ y = y."
     )
     yield Formulas({"A": matrix})
     yield from _normal_form(problem)

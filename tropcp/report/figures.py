@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatterSciNotation, MaxNLocator, NullFormatter, PercentFormatter
 
-from tropcp.lab.statistics import finished, floats, median, quantities, switch_effects
+from tropcp.lab.statistics import by_order, finished, floats, median, quantities, switch_effects
 from tropcp.report.drawing import COLOURS, legend_below, new_figure, plain
 
 _CENSORED = "censored: the median is at least this"
@@ -43,7 +43,7 @@ def _panels(table: pd.DataFrame, draw: Callable[[Axes, pd.DataFrame, _Styles], N
 
 def _median_line(ax: Axes, runs: pd.DataFrame, column: str, style: dict[str, Any]) -> None:
     """A line through the known medians, and a hollow arrowhead at each lower bound."""
-    points = [(n, middle) for n, group in runs.groupby("n") if (middle := median(group, column)).value > 0]
+    points = [(n, middle) for n, group in by_order(runs) if (middle := median(group, column)).value > 0]
     if points:
         orders, values, censored = (np.array(part) for part in zip(*((n, *m) for n, m in points), strict=True))
         ax.plot(orders, np.where(censored, np.nan, values), marker="o", markersize=3.5, **style)
@@ -60,16 +60,9 @@ def growth(table: pd.DataFrame) -> Figure:
         for name, chosen, column in quantities(runs):
             _median_line(ax, chosen, column, styles[name])
         orders = range(int(table["n"].min()), min(int(table["n"].max()), _LARGEST_REFERENCE) + 1)
-        alone = {"marker": "_", "markersize": 20} if len(orders) == 1 else {}
-        ax.plot(orders, [float(n**n) for n in orders], ":", color="grey", label="$n^n$", **alone)  # type: ignore[arg-type]
-        ax.plot(
-            orders,
-            [float(math.comb(2 * n - 1, n - 1)) for n in orders],
-            "--",
-            color="grey",
-            label="C(2n−1, n−1)",
-            **alone,
-        )  # type: ignore[arg-type]
+        style: dict[str, Any] = {"color": "grey", "marker": "_" * (len(orders) == 1), "markersize": 20}
+        ax.plot(orders, [float(n**n) for n in orders], ":", label="$n^n$", **style)
+        ax.plot(orders, [float(math.comb(2 * n - 1, n - 1)) for n in orders], "--", label="C(2n−1, n−1)", **style)
         ax.set_yscale("log")
 
     figure = _panels(table, draw, "order n", "median count")
@@ -92,18 +85,12 @@ def _shares(table: pd.DataFrame, column: str, label: str) -> Figure:
     def draw(ax: Axes, runs: pd.DataFrame, styles: _Styles) -> None:
         for method, group in runs.groupby("method", sort=False):
             if group[column].notna().any():
-                cells = {n: cell[column].median() if finished(cell).all() else None for n, cell in group.groupby("n")}
+                cells = {n: cell[column].median() if finished(cell).all() else None for n, cell in by_order(group)}
                 style = styles[str(method)]
-                ax.plot(
-                    list(cells),
-                    [np.nan if v is None else v for v in cells.values()],
-                    marker="o",
-                    markersize=3.5,
-                    **style,
-                )  # type: ignore[arg-type]
+                ax.plot(list(cells), np.array(list(cells.values()), float), marker="o", markersize=3.5, **style)
                 if open_orders := [n for n, value in cells.items() if value is None]:
                     heights = [0.04 + 0.035 * list(styles).index(str(method))] * len(open_orders)
-                    ax.plot(open_orders, heights, "x", color=style["color"], transform=ax.get_xaxis_transform())  # type: ignore[arg-type]
+                    ax.plot(open_orders, heights, "x", color=style["color"], transform=ax.get_xaxis_transform())
                     ax.plot([], [], "kx", label="censored: some runs were stopped")
 
     return _panels(table, draw, "order n", label)

@@ -19,7 +19,8 @@ from tropcp.report import figures, tables
 from tropcp.report.drawing import rendered
 
 _STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff; max-width: 68rem; margin: 2rem auto; padding: 0 1rem }
+html { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff }
+body { max-width: 68rem; margin: 2rem auto; padding: 0 1rem }
 h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc }
 img { max-width: 100%; width: 58rem }
 .table { overflow: auto; max-height: 40rem; margin: 1rem 0 }
@@ -28,6 +29,15 @@ th, td { padding: .15rem .6rem; text-align: right; border-bottom: 1px solid #e4e
 th { position: sticky; top: 0; background: #f1f1f1 }
 .name { text-align: left }
 .warning { background: #fdeee3; border-left: 4px solid #D55E00; padding: .5rem 1rem }
+"""
+
+
+_HTML = """\
+<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<title>{title}</title><style>{style}</style></head><body>
+{body}
+</body></html>
 """
 
 
@@ -88,7 +98,8 @@ def _overview(page: _Page, table: pd.DataFrame) -> None:
         f"{settings[key]:g} {unit}" for key, unit in (("time_limit", "s"), ("memory_limit", "MB")) if settings.get(key)
     ]
     page.text(
-        f"{len(table):,} runs on {table['instance'].nunique():,} matrices of order {table['n'].min()} to {table['n'].max()}, "
+        f"{len(table):,} runs on {table['instance'].nunique():,} matrices "
+        f"of order {table['n'].min()} to {table['n'].max()}, "
         f"each on one thread{', limited to ' + ' and '.join(limits) if limits else ''}. "
         "A run that did not finish is censored: its counts and time enter only as lower bounds."
     )
@@ -161,9 +172,5 @@ def write_report(results: pd.DataFrame | str | os.PathLike[str], out: str | os.P
     _overview(page, table)
     _sections(page, runs)
     title = escape(table.attrs.get("name", "study"))
-    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title><style>{_STYLE}</style>'
-    save(
-        folder / "report.html",
-        "\n".join(["<!DOCTYPE html>", f'<html lang="en"><head>{head}</head><body>', *page.parts, "</body></html>\n"]),
-    )
+    save(folder / "report.html", _HTML.format(title=title, style=_STYLE, body="\n".join(page.parts)))
     return folder / "report.html"

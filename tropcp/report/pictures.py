@@ -89,7 +89,7 @@ def plot_tree(
                 xs, depths, s=170 if roomy else 35, marker=marker, color=colour, label=f"{fate} ({len(xs)})", zorder=2
             )
             for x, depth, column in points[fate] if roomy else []:
-                ax.text(x, depth, column, ha="center", va="center", fontsize=8)
+                ax.text(x, depth, str(column), ha="center", va="center", fontsize=8)
     names = index_names(prepared.matrix)
     numbered = index_labels(prepared.matrix) is None
     ax.set_yticks(range(len(tree.rows)), [f"row {p + 1}" + ("" if numbered else f": {names[p]}") for p in tree.rows])

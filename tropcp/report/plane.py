@@ -70,17 +70,16 @@ def _draw_generator(ax: Axes, name: str, g: Array, regular: Array, box: tuple[Ar
         inside = ((ray > low + size / 16) & (ray < high - size / 16)).all(axis=1)
         tip = ray[inside][-1] if inside.any() else ray[0]
         tail = tip - _in_plane(support.astype(float)) * size / 9
-        ax.annotate(
-            "", tip * unit, tail * unit, arrowprops={"arrowstyle": "-|>", "color": "black", "linewidth": 1.8}, zorder=5
-        )
+        arrow = {"arrowstyle": "-|>", "color": "black", "linewidth": 1.8}
+        ax.annotate("", tuple(tip * unit), tuple(tail * unit), arrowprops=arrow, zorder=5)
         ax.plot([], [], "k", marker=">", label="generator at infinity: an unbounded direction")
-    ax.annotate(name, tip * unit, (7, 6), textcoords="offset points", fontweight="bold", zorder=6)
+    ax.annotate(name, tuple(tip * unit), (7, 6), textcoords="offset points", fontweight="bold", zorder=6)
 
 
 def plot_solutions(
     A: Any, problem: str = "component", semifield: str | None = None, *, path: str | os.PathLike[str] | None = None
 ) -> Figure:
-    """For n = 3: the solutions up to a scalar, with each selection's cell, the generators and the unbounded directions."""
+    """For n = 3: the solutions up to a scalar, with their cells, generators and unbounded directions."""
     prepared = bounded_problem(A, problem, semifield)
     if prepared.n != 3:
         raise InputError(f"the solutions can be drawn in the plane only for order 3, not {prepared.n}")

@@ -6,7 +6,16 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from tropcp.algebra.display import aligned, printable
-from tropcp.lab.statistics import Median, finished, growth_rate, median, quantities, switch_effects, with_families
+from tropcp.lab.statistics import (
+    Median,
+    disagrees,
+    finished,
+    growth_rate,
+    median,
+    quantities,
+    switch_effects,
+    with_families,
+)
 from tropcp.results import JSON_VERSION
 
 
@@ -47,7 +56,7 @@ def _share_text(runs: pd.DataFrame, column: str, form: str) -> str:
 
 def disagreeing(table: pd.DataFrame) -> pd.DataFrame:
     """The runs whose cross-check failed."""
-    return table[table["agree"].eq(False).fillna(False).to_numpy(bool)]
+    return table[disagrees(table)]
 
 
 def summary(table: pd.DataFrame) -> dict[str, Any]:
