@@ -17,7 +17,6 @@ demo: $(READY)
 	rm -rf out/demo
 	$(BIN)/tropcp run experiments/smoke.toml --out out/demo
 	$(BIN)/tropcp table out/demo
-	$(BIN)/tropcp report out/demo
 
 test: $(READY)
 	$(BIN)/pytest -q -n 2

@@ -66,6 +66,7 @@ PLAIN = {
     "pandas, no index": pd.DataFrame(FLOATS).to_csv(index=False),
     "pandas, no header": pd.DataFrame(FLOATS).to_csv(header=False),
     "pandas, printed": str(pd.DataFrame(FLOATS)),
+    "pandas, printed under a title": f"Four words of title\n{pd.DataFrame(FLOATS)}",
     "pandas, xlsx": written(pd.DataFrame(FLOATS).to_excel),
     **{f"pandas, {kind}": pd.DataFrame(A).to_json(orient=kind) for kind in ("columns", "split", "values", "records")},
     "savetxt": written(lambda stream: np.savetxt(stream, FLOATS)),
@@ -93,10 +94,12 @@ WITH_NAMES = {
     "code page": NAMED.encode("cp1252"),
     "columns": FRAME.to_csv(index=False),
     "rows": FRAME.to_csv(header=False),
+    "accents apart": NAMED.replace("é", "e\u0301", 1),
     "another order": FRAME[["c", "a", "b é"]].to_csv(),
     "R, write.csv": '"","a","b é","c"\n"a",0,-Inf,0.1\n"b é",-3,2.5,-Inf\n"c",NA,1,0\n',
     "R, numbered rows": '"","a","b é","c"\n"1",0,-Inf,0.1\n"2",-3,2.5,-Inf\n"3",-Inf,1,0\n',
     "R, write.table": '"a" "b é" "c"\n"a" 0 -Inf 0.1\n"b é" -3 2.5 -Inf\n"c" -Inf 1 0\n',
+    "a title of as many words": 'My own matrix\na "b é" c\na 0 -inf 0.1\n"b é" -3 2.5 -inf\nc -inf 1 0\n',
     "xlsx": written(FRAME.to_excel),
     "json": FRAME.to_json(),
 }
@@ -123,7 +126,7 @@ def test_forms_with_names(form):
     st.sampled_from(["none", "rows", "columns", "both", "numbers"]),
     st.sampled_from(["", "# a comment\n", "A title of mine\n\n"]),
 )
-def test_a_table_is_read_right_or_refused_and_never_misread(A, marks, zero, names, above):
+def test_a_table_is_never_silently_misread(caplog, A, marks, zero, names, above):
     (delimiter, point), n = marks, len(A)
     zero = zero or "eps" * (delimiter == "  " or n == 1)
     rows = [[zero if a is None else str(a).replace(".", point) for a in row] for row in A]
@@ -133,12 +136,15 @@ def test_a_table_is_read_right_or_refused_and_never_misread(A, marks, zero, name
     if names in ("columns", "both", "numbers"):
         rows.insert(0, [""] * (names != "columns") + labels)
     text = above + "".join(delimiter.join(row) + "\n" for row in rows)
+    doubtful = zero == "" or n == 1
+    caplog.clear()
     try:
         matrix = read(text, square=True)
     except InputError:
-        assert zero == "" or n == 1
+        assert doubtful
     else:
-        assert MAX_PLUS.rows(matrix) == MAX_PLUS.rows(A)
+        told = doubtful and ("--empty" in caplog.text or "numbers in the first" in caplog.text)
+        assert MAX_PLUS.rows(matrix) == MAX_PLUS.rows(A) or told
 
 
 @given(squares(MAX_PLUS, 5), st.sampled_from([" ", ", "]), st.sampled_from(["; ", "\n", ";\n"]))
@@ -164,6 +170,10 @@ def test_a_damaged_file_raises_nothing_but_input_error(content, at, cut, data):
         assert str(error).startswith("the file: ")
 
 
+def test_an_empty_diagonal_is_no_numbering():
+    assert read(",0\n0,\n") == [[None, 0], [0, None]]
+
+
 def test_matrix_market_symmetry():
     text = "%%MatrixMarket matrix coordinate integer {}\n% note\n2 2 1\n2 1 5\n"
     assert read(text.format("symmetric")) == [[None, 5], [5, None]]
@@ -175,6 +185,7 @@ def test_matrix_market_symmetry():
     [
         (",0,1\n0,5,6\n1,7,8\n", "read as names", {"names": "none"}, [[None, 0, 1], [0, 5, 6], [1, 7, 8]]),
         ("1,500;2\n3;4\n", "decimal marks", {"decimal": "."}, [[1500, 2], [3, 4]]),
+        ("1.200;2.5\n3;4\n", "point in '1.200'", {"decimal": ","}, [[1200, 2.5], [3, 4]]),
         ("1.000000000000000056e-01\n", "shortest", {"floats": "exact"}, [["0.1000000000000000056"]]),
         ("ж\n1\n".encode("cp1251"), "Windows-1252", {"encoding": "cp1251"}, [[1]]),
         (",,\n1,2,3\n4,5,6\n", "all 𝟘", {"empty": "drop"}, [[1, 2, 3], [4, 5, 6]]),
@@ -211,6 +222,10 @@ REFUSED = [
     ("1.234;2\n3;4\n", "decimals or thousands"),
     ("1,5;2.5\n3;4\n", "has a decimal comma, but"),
     (",1,2\n1,,4\n2,5,6\n", "--names both or --names none"),
+    (",,\n0,5,6\n1,7,8\n", "first column may be names or entries"),
+    ("0,,\n1,,5\n", "first column may be names or entries"),
+    ("0,1\n,\n,5\n", "first row may be names or entries"),
+    ("a,2,1,\nb,,2,\nc,3,1,\n", "first row may be names or entries"),
     (",a,a\na,1,2\nb,3,4\n", "both named 'a'"),
     (",a,b\na,1,2\nc,3,4\n", "only some names in common"),
     ('1,"2\n3,4\n', "quotation marks"),

@@ -2,6 +2,7 @@
 
 import html
 import operator
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -247,7 +248,11 @@ def from_levels(levels: Scaled, field: Semifield, rows: Labels = None, columns: 
 
 def positions(names: Labels, wanted: Labels, what: str) -> list[int] | None:
     """Where each wanted name stands among `names`; None where the two have no name in common."""
-    if not names or not wanted or set(names).isdisjoint(wanted):
+    if not names or not wanted:
+        return None
+    if set(names) != set(wanted):  # an accent may be part of its letter on one side, and follow it on the other
+        names, wanted = (tuple(unicodedata.normalize("NFC", name) for name in side) for side in (names, wanted))
+    if set(names).isdisjoint(wanted):
         return None
     if set(names) != set(wanted):
         odd = ", ".join(shorten(name) for name in sorted(set(names) ^ set(wanted))[:4])

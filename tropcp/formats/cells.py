@@ -69,6 +69,8 @@ def _decimal_mark(sheet: Sheet, distinct: list[str], delimiter: str | None, opti
         options.guesses.append("commas were read as decimal marks (--decimal . if they are not)")
     elif "," in doubtful:
         options.guesses.append("commas were read as marks for thousands (--decimal , if they are not)")
+    elif doubtful and delimiter == ";":
+        options.guesses.append(f"the point in {shorten(doubtful['.'])} was read as a decimal mark (see --decimal)")
     return mark
 
 

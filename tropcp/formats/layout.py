@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from tropcp.algebra.parsing import ZERO_WORDS, tidy
 from tropcp.errors import InputError, shorten
 from tropcp.formats.cells import Kind, kind
 from tropcp.formats.escaping import from_spreadsheet_text
-from tropcp.formats.names import are_words, counts_from, find_names
+from tropcp.formats.names import are_words, counts_from, find_names, names_or_entries
 from tropcp.formats.options import Options, Sheet
 
 MARGIN = 100  # rows and columns of titles, names and empty cells, beyond the limit on the matrix itself
@@ -26,6 +27,8 @@ class Row(NamedTuple):
 def _is_short_header(row: list[str], body: list[Row], width: int, options: Options) -> bool:
     """R's write.table and a printed DataFrame have no cell above the names of the rows."""
     if len(row) != width - 1 or not body or options.names not in (None, "both"):
+        return False
+    if are_words(body[0].cells[1:]):  # the names are still to come
         return False
     left = [other.cells[0] for other in body if any(other.cells)]
     if options.names:
@@ -43,7 +46,8 @@ def _is_title(row: list[str], body: list[Row], width: int, options: Options) -> 
     if len(row) != width:
         return len(filled) <= 2 or any(kind(cell) is Kind.WORD for cell in filled[1:])
     if len(filled) > 1:
-        return are_words(filled) and are_words(below[1:]) and any(kind(cell) is Kind.NUMBER for cell in body[-1].cells)
+        named = are_words(below[1:]) and any(kind(cell) is Kind.NUMBER for cell in body[-1].cells)
+        return are_words(filled) and (named or _is_short_header(below, body[1:], width, options))
     # A lone word may also name a row of empty cells, or the only column.
     at = row.index(filled[0])
     if options.names in ("columns", "both") and width <= 2:
@@ -86,6 +90,12 @@ def _rectangular(rows: list[Row], width: int) -> list[Row]:
     return [row if len(row.cells) == width else Row(row.line, (row.cells + [""] * width)[:width]) for row in rows]
 
 
+def _spells_zero(rows: list[Row]) -> bool:
+    """Whether the file has a way to write 𝟘 other than an empty cell."""
+    texts = map(tidy, {cell for row in rows for cell in row.cells} - {""})
+    return any(text in ZERO_WORDS or text.endswith(("inf", "infinity", "∞")) for text in texts)
+
+
 def _extent(
     rows: list[Row], used: tuple[list[int], list[int]], header: bool, index: bool, titled: bool, options: Options
 ) -> tuple[list[int], list[int]]:
@@ -106,12 +116,12 @@ def _extent(
     if options.empty == "keep":
         return all_rows, all_columns
 
-    entries = {tidy(cell) for cell in {rows[i].cells[j] for i in own_rows for j in own_columns}}
-    if "" not in entries and any(text in ZERO_WORDS or text.endswith(("inf", "infinity", "∞")) for text in entries):
-        return own_rows, own_columns  # the file has its own way to write 𝟘
+    blanks = any(not rows[i].cells[j] for i in own_rows for j in own_columns)
+    if not blanks and _spells_zero(rows):
+        return own_rows, own_columns
     fitting = list({(tuple(r), tuple(c)): (r, c) for r, c in product(*sides) if options.fits(len(r), len(c))}.values())
     chosen = fitting[0] if fitting else (inner_rows, inner_columns)
-    if len(fitting) > 1 and not titled and ("" in entries or len(own_rows) == len(own_columns) == 1):
+    if len(fitting) > 1 and not titled and (blanks or len(own_rows) == len(own_columns) == 1):
         shapes = " or ".join(dict.fromkeys(f"{len(r)}×{len(c)}" for r, c in fitting))
         raise InputError(
             f"the matrix may be {shapes}, since its empty rows and columns may be 𝟘 or a border; "
@@ -119,9 +129,18 @@ def _extent(
         )
     if chosen != (own_rows, own_columns):
         options.guesses.append("empty rows or columns were read as all 𝟘 (--empty drop if they are not)")
-    elif len(fitting) > 1:
+    elif len(fitting) > 1 or chosen != (inner_rows, inner_columns):
         options.guesses.append("empty rows and columns were left out (--empty keep if they are all 𝟘)")
     return chosen
+
+
+def _refuse_hidden_numbering(rows: list[Row], shape: tuple[int, int], named: bool, options: Options) -> None:
+    """A table that has this shape once empty rows or columns are left out may be whole, and numbered on one side."""
+    top, left = rows[0].cells, [row.cells[0] for row in rows]
+    for side, names, other in (("row", top, (len(left) - 1, len(top))), ("column", left, (len(left), len(top) - 1))):
+        whole = shape == (other if named else (len(left), len(top)))
+        if not whole and options.fits(*other) and counts_from(names, ordered=True) == 0 and not _spells_zero(rows):
+            raise names_or_entries(side)
 
 
 def _labels(rows: list[str] | None, columns: list[str] | None) -> tuple[Labels, Labels]:
@@ -149,10 +168,16 @@ def find_table(rows: list[Row], options: Options, address: Callable[[int, int], 
         whole = len(columns) == width
         return [rows[i].cells if whole else [rows[i].cells[j] for j in columns] for i in chosen_rows]
 
-    header, index = find_names(cut(used_rows, used_columns), options)
+    def fits_padded(header: bool, index: bool) -> bool:
+        extent = _extent(rows, (used_rows, used_columns), header, index, titled, replace(options, guesses=[]))
+        return options.fits(*map(len, extent))
+
+    header, index = find_names(cut(used_rows, used_columns), options, fits_padded)
     data_rows, data_columns = _extent(rows, (used_rows, used_columns), header, index, titled, options)
     if not data_rows or not data_columns:
         raise InputError("it holds names, but no entries")
+    if not (options.names or options.empty) and options.square is not False:
+        _refuse_hidden_numbering(rows, (len(data_rows), len(data_columns)), header or index, options)
 
     def place(i: int, j: int) -> str:
         line, cell = rows[data_rows[i]].line, data_columns[j]

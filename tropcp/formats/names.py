@@ -1,6 +1,6 @@
 """Whether a table's first row and first column hold names or entries."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from tropcp.errors import InputError
 from tropcp.formats.cells import Kind, kind
@@ -25,6 +25,14 @@ def counts_from(cells: Sequence[str], ordered: bool = False) -> int | None:
     return None
 
 
+def names_or_entries(side: str) -> InputError:
+    """The error for a first row or column of numbers that an empty row or column leaves in doubt."""
+    return InputError(
+        f"the first {side} may be names or entries, since an empty row or column may be 𝟘 or a border; "
+        "say which with --names"
+    )
+
+
 def _numbered_on_both_sides(table: list[list[str]], top: list[str], left: list[str]) -> bool:
     """Decide a table whose corner is no number and whose edges are all numbers."""
     starts = counts_from(top), counts_from(left)
@@ -35,6 +43,8 @@ def _numbered_on_both_sides(table: list[list[str]], top: list[str], left: list[s
     if table[0][0]:
         return len(top) > 1
     blanks = any("" in row for row in table[1:])
+    if len(top) == len(left) == 1 and blanks:
+        return False  # as names, they would leave nothing but 𝟘
     if starts == (0, 0) or (counted and len(top) > 1 and not blanks):
         return True
     if not counted and all(row[i] == "" for i, row in enumerate(table)):
@@ -45,8 +55,13 @@ def _numbered_on_both_sides(table: list[list[str]], top: list[str], left: list[s
     )
 
 
-def find_names(table: list[list[str]], options: Options) -> tuple[bool, bool]:
-    """Whether the first row names the columns, and whether the first column names the rows."""
+def find_names(
+    table: list[list[str]], options: Options, fits_padded: Callable[[bool, bool], bool]
+) -> tuple[bool, bool]:
+    """Whether the first row names the columns, and whether the first column names the rows.
+
+    The table has no empty row or column. `fits_padded` says whether a reading fits with those as 𝟘.
+    """
     if options.names:
         return options.names in ("columns", "both"), options.names in ("rows", "both")
     corner, top, left = table[0][0], table[0][1:], [row[0] for row in table[1:]]
@@ -77,6 +92,8 @@ def find_names(table: list[list[str]], options: Options) -> tuple[bool, bool]:
             header = bool(left) and fits(True, False) and counts_from(table[0], ordered=True) == 0
             index = bool(top) and not header and fits(False, True) and counts_from([corner, *left], ordered=True) == 0
     guessed = [side for side, now, was in zip(("row", "column"), (header, index), by_words, strict=True) if now != was]
+    if guessed and corner and not fits(*by_words) and fits_padded(*by_words):
+        raise names_or_entries(guessed[0])
     if guessed:
         options.guesses.append(
             f"the numbers in the first {' and '.join(guessed)} were read as names (--names overrides this)"

@@ -73,7 +73,7 @@ def _draw_generator(ax: Axes, name: str, g: Array, regular: Array, box: tuple[Ar
         arrow = {"arrowstyle": "-|>", "color": "black", "linewidth": 1.8}
         ax.annotate("", tuple(tip * unit), tuple(tail * unit), arrowprops=arrow, zorder=5)
         ax.plot([], [], "k", marker=">", label="generator at infinity: an unbounded direction")
-    ax.annotate(name, tuple(tip * unit), (7, 6), textcoords="offset points", fontweight="bold", zorder=6)
+    ax.annotate(name, tuple(tip * unit), (8, -13), textcoords="offset points", fontweight="bold", zorder=6)
 
 
 def plot_solutions(
@@ -98,27 +98,23 @@ def plot_solutions(
     low, high = middle - reach * 1.1, middle + reach * 1.1
     unit = (1 if field.maximum else -1) / (math.log(2) if field.times else 1)
 
-    figure = new_figure(6.5, 6.6 + 0.1 * len(cells))
+    figure = new_figure(6.5, 6.8 + 0.1 * len(cells))
     ax = figure.subplots()
     for k, (name, cell) in enumerate(cells.items()):
         corners, colour = _outline(cell, low - reach, high + reach) * unit, COLOURS[k % 6]
-        ax.fill(
-            *corners.T,
-            facecolor=(colour, 0.3),
-            edgecolor=colour,
-            linewidth=2.5,
-            label=name,
-            hatch=(None, "/", "\\")[k // 6 % 3],
-        )
+        flat = np.linalg.matrix_rank(corners - corners[0], reach * 1e-6) < 2  # or its neighbours would hide it
+        style: dict[str, Any] = {"linewidth": 5 if flat else 1.5, "zorder": 2 + flat, "joinstyle": "round"}
+        hatch = (None, "/", "\\")[k // 6 % 3]
+        ax.fill(*corners.T, facecolor=(colour, 0.3), edgecolor=colour, label=name, hatch=hatch, **style)
         if np.ptp(corners, axis=0).max() < reach * abs(unit) / 200:
-            ax.plot(*corners[0], "o", color=colour, markersize=11)
+            ax.plot(*corners[0], "o", color=colour, markersize=11, zorder=4)
     for k, g in enumerate(generators):
         _draw_generator(ax, f"s{k + 1}", g, regular, (low, high), unit)
     names = index_names(prepared.matrix) if index_labels(prepared.matrix) else ["x₁", "x₂", "x₃"]
     labels = [f"log₂({name} / {names[0]})" if field.times else f"{name} − {names[0]}" for name in names[1:]]
     x_range, y_range = np.sort(np.array([low, high]) * unit, axis=0).T
     ax.set(xlim=x_range, ylim=y_range, xlabel=labels[0], ylabel=labels[1], aspect="equal")
-    ax.set_title(f"Solutions of the {problem} problem, minimum {readable_text(field.number(prepared.minimum))[:40]}")
+    ax.set_title(f"Solutions of the {problem} problem\nminimum {readable_text(field.number(prepared.minimum))[:40]}")
     ax.grid(alpha=0.25)
     legend_below(figure, [ax], 2)
     return saved(figure, path)
