@@ -10,8 +10,10 @@ $(READY): pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@
 
+# The first line compiles the searches on a second core, while solve compiles its own kernels.
 demo: $(READY)
-	$(BIN)/tropcp solve example:paper --problem component
+	@$(BIN)/tropcp check example:paper --methods closure,backtracking,cpsat,brute > /dev/null 2>&1 & \
+		$(BIN)/tropcp solve example:paper --problem component && wait
 	$(BIN)/tropcp check example:paper --problem component --methods direct,closure,backtracking,cpsat,brute,published
 	$(BIN)/tropcp check example:paper --problem composite --methods direct,closure,backtracking,cpsat,brute,published
 	rm -rf out/demo

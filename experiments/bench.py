@@ -19,7 +19,7 @@ import numpy as np
 import tropcp
 from experiments import rivals
 from experiments.pages import fill, markdown_table
-from experiments.timing import SEEDS, Row, best_time, met
+from experiments.timing import SEEDS, Row, best_time, met, timed
 from tropcp.environment import environment, environment_text
 from tropcp.errors import without_notes
 
@@ -64,11 +64,12 @@ def searching() -> Iterator[Row]:
 
 
 def _speedup(call: Callable[..., Any], orders: range, seed: int) -> float:
-    """On the first order at which one thread needs over a second."""
+    """Over three turns each, on the first order at which one thread needs over a second."""
     for n in orders:
         matrix = tropcp.random_matrix(n, seed=seed)
-        if (alone := best_time(partial(call, threads=1, **_CAP), matrix)) > 1:
-            return alone / best_time(partial(call, threads=2, **_CAP), matrix)
+        if timed(partial(call, threads=1, **_CAP), matrix) > 1:
+            turns = [timed(partial(call, threads=threads, **_CAP), matrix) for threads in (2, 1) * 3]
+            return sum(turns[1::2]) / sum(turns[::2])
     raise SystemExit("no run took a second")
 
 

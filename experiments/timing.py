@@ -22,11 +22,16 @@ def met(holds: bool) -> str:
     return "yes" if holds else "**no**"
 
 
+def timed(call: Callable[..., object], *arguments: Any) -> float:
+    """The seconds of one call."""
+    start = time.perf_counter()
+    call(*arguments)
+    return time.perf_counter() - start
+
+
 def best_time(call: Callable[..., object], *arguments: Any) -> float:
     """The least of up to five calls; calls of a second or more run once, so their kernels must be warm."""
     times: list[float] = []
     while len(times) < 5 and sum(times) < 1:
-        start = time.perf_counter()
-        call(*arguments)
-        times.append(time.perf_counter() - start)
+        times.append(timed(call, *arguments))
     return min(times)

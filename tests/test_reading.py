@@ -159,6 +159,11 @@ def test_numbers_are_exact(text):
     assert Matrix([text])[0, 0] == Fraction(text)
 
 
+@given(st.lists(st.from_regex(r"-?[0-9]{1,12}(\.[0-9]{1,12})?", fullmatch=True), min_size=1, max_size=3))
+def test_short_decimals_are_exact_on_a_common_scale(texts):
+    assert Matrix([*texts, "eps"]).T.tolist()[0][:-1] == list(map(Fraction, texts))
+
+
 @given(st.sampled_from([*PLAIN.values(), *WITH_NAMES.values()]), st.integers(0, 10**4), st.integers(0, 6), st.data())
 def test_a_damaged_file_raises_nothing_but_input_error(content, at, cut, data):
     content = content.encode() if isinstance(content, str) else content

@@ -1,8 +1,9 @@
 """Whatever a user has in Python becomes exact levels with labels."""
 
+import re
 import sys
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from tropcp.algebra.numbers import Level, Root
-from tropcp.algebra.parsing import parse_number
+from tropcp.algebra.parsing import ZERO_WORDS, parse_number, tidy
 from tropcp.algebra.scaled import NEG, Array, Scaled
 from tropcp.algebra.semifield import Semifield
 from tropcp.errors import InputError, shorten, whole_number
@@ -18,6 +19,8 @@ from tropcp.limits import MAX_DIGITS, check_shape
 
 Labels: TypeAlias = tuple[str, ...] | None
 Place: TypeAlias = Callable[[int, int], str]
+
+_PLAIN_DECIMAL = re.compile(r"-?\d+(?:\.\d+)?", re.ASCII)
 
 
 class Table(NamedTuple):
@@ -122,6 +125,19 @@ def _from_machine_numbers(cells: Array, field: Semifield) -> Scaled | None:
     return None
 
 
+def _from_short_decimals(texts: Iterable[str], field: Semifield) -> Scaled | None:
+    """The quick way for text. A decimal of at most 15 digits is what its float prints as."""
+    values = []
+    for text in texts:
+        if len(text) <= 15 and _PLAIN_DECIMAL.fullmatch(text):
+            values.append(float(text))
+        elif (word := tidy(text)) in ZERO_WORDS or word == str(field.zero):
+            values.append(float(field.zero))
+        else:
+            return None
+    return _from_machine_numbers(np.array(values), field)
+
+
 def _level(entry: object, field: Semifield, digits: int | None) -> Level:
     number = parse_number(entry)
     if digits is not None and isinstance(number, Fraction | Root):
@@ -157,6 +173,8 @@ def to_levels(cells: Any, field: Semifield, digits: int | None = None, place: Pl
         keys = range(len(entries))
     code_of = {key: code for code, key in enumerate(dict.fromkeys(keys))}
     codes = np.fromiter(map(code_of.__getitem__, keys), np.intp, len(keys)).reshape(shape)
+    if kinds == {str} and digits is None and (quick := _from_short_decimals(code_of, field)):
+        return quick.rearranged(quick.data[codes])
     levels: list[Level] = []
     try:
         for entry in code_of if keys is entries else entries:

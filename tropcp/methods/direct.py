@@ -5,9 +5,7 @@ generators that satisfy it, and combine them with its violators so that it becom
 hypergraph test decides what is extreme; the other methods' reduction to S is not used.
 """
 
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from itertools import islice
+from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 import numpy as np
@@ -18,9 +16,9 @@ from tropcp.algebra.scaled import Array, descending, diagonal, normalised
 from tropcp.budget import checkpoint, reserve
 from tropcp.methods import hypergraph
 from tropcp.methods.protocol import Batch, Run
+from tropcp.methods.team import Team
 from tropcp.problem import Problem
 
-T = TypeVar("T")
 R = TypeVar("R")
 
 _TILE = 128  # partners at a time, which then stay in the processor's cache
@@ -31,8 +29,8 @@ class _Description:
 
     def __init__(self, start: Array, small: Array, large: Array, given: int, threads: int) -> None:
         self.n = n = start.shape[1]
-        self.threads = 1 if start.dtype.hasobject else threads
-        self.pool = ThreadPoolExecutor(self.threads)  # it starts no thread before it is given work
+        self.team = Team(1 if start.dtype.hasobject else threads)
+        self.grain = work_per_call(start) // (1 if self.team.size == 1 else 8)  # small tasks share out evenly
         self.sides = np.stack([small, large], axis=1).reshape(-1, n)
         self.added, self.alive, self.free = np.arange(given), np.arange(len(start)), np.arange(0)
         shape = (hypergraph.SIDES + len(self.sides), -(-n // hypergraph.BITS))
@@ -46,19 +44,9 @@ class _Description:
     def _reserve(self, rows: int, like: Array) -> None:
         reserve(rows * self.row_size * (40 if like.dtype.hasobject else 8))
 
-    def _each(self, task: Callable[[T], R], items: Iterable[T]) -> list[R]:
-        """The task's results in order, whatever the number of threads, with checkpoints between."""
-        items, results = iter(items), list[R]()
-        # The first item runs here, where Ctrl-C can reach a compilation.
-        while some := list(islice(items, 128 * self.threads if results and self.threads > 1 else 1)):
-            if results:
-                checkpoint()
-            results += (self.pool.map if len(some) > 1 else map)(task, some)
-        return results
-
     def _in_parts(self, task: Callable[[slice], R], total: int, passes: int = 1) -> list[R]:
-        size = max(1, work_per_call(self.values) // (8 * self.row_size * passes))
-        return self._each(task, (slice(at, min(total, at + size)) for at in range(0, max(total, 1), size)))
+        size = max(1, self.grain // (8 * self.row_size * passes))
+        return self.team.each(task, (slice(at, min(total, at + size)) for at in range(0, max(total, 1), size)))
 
     def cheapest(self, pending: Array) -> tuple[int | None, Array]:
         """The inequality with the fewest pairs, and the others that something still violates."""
@@ -72,7 +60,7 @@ class _Description:
         return int(pending[best]), pending[violated[violated != best]]
 
     def _extreme_pairs(self, k: int, partners: Array, violators: Array) -> Array:
-        pairs = max(1, work_per_call(self.values) // self.row_size)
+        pairs = max(1, self.grain // self.row_size)
         width = min(_TILE, pairs, len(partners))
         height = max(1, pairs // width)
         tiles = (
@@ -81,7 +69,7 @@ class _Description:
             for top in range(0, len(violators), height)
         )
         arrays = (self.values, self.masks, self.n, self.added)
-        found = np.concatenate(self._each(lambda tile: hypergraph.extreme_pairs(*arrays, *tile), tiles))
+        found = np.concatenate(self.team.each(lambda tile: hypergraph.extreme_pairs(*arrays, *tile), tiles))
         return found[hypergraph.first_of_each(self.values, self.n, k, found)]
 
     def _take_rows(self, count: int) -> Array:
@@ -135,7 +123,7 @@ def generators(
     distinct = np.append(True, (start[1:] != start[:-1]).any(axis=1))
     cone, first = _Description(start[distinct], small, large, stages[0], threads), stages[0]
     counts.update(inequalities=0, pairs=0, peak=len(cone.alive))
-    with cone.pool:
+    with cone.team:
         for size in stages[1:]:
             pending, first = np.arange(first, first + size), first + size
             while len(pending):
