@@ -171,7 +171,7 @@ def to_levels(cells: Any, field: Semifield, digits: int | None = None, place: Pl
         keys = entries
     else:  # 0.1 equals a Fraction that it is not read as, True equals 1, and a list has no hash
         keys = range(len(entries))
-    code_of = {key: code for code, key in enumerate(dict.fromkeys(keys))}
+    code_of: dict[Any, int] = {key: code for code, key in enumerate(dict.fromkeys(keys))}
     codes = np.fromiter(map(code_of.__getitem__, keys), np.intp, len(keys)).reshape(shape)
     if kinds == {str} and digits is None and (quick := _from_short_decimals(code_of, field)):
         return quick.rearranged(quick.data[codes])

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from tropcp.budget import checkpoint
@@ -33,7 +33,7 @@ class Team(ThreadPoolExecutor):
                 results[turn[0]] = task(turn[1])
                 turn = take()
 
-        mine, helpers = take(), []
+        mine, helpers = take(), list[Future[None]]()
         try:
             while mine:
                 # A new kind of task runs alone first, where Ctrl-C can reach its compilation.
