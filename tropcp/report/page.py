@@ -25,7 +25,7 @@ h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc }
 img { max-width: 100%; width: 58rem }
 .table { overflow: auto; max-height: 40rem; margin: 1rem 0 }
 table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums }
-th, td { padding: .15rem .6rem; text-align: right; border-bottom: 1px solid #e4e4e4 }
+th, td { padding: .15rem .5rem; white-space: nowrap; text-align: right; border-bottom: 1px solid #e4e4e4 }
 th { position: sticky; top: 0; background: #f1f1f1 }
 .name { text-align: left }
 .warning { background: #fdeee3; border-left: 4px solid #D55E00; padding: .5rem 1rem }
@@ -99,7 +99,7 @@ def _overview(page: _Page, table: pd.DataFrame) -> None:
     ]
     page.text(
         f"{len(table):,} runs on {table['instance'].nunique():,} matrices "
-        f"of order {table['n'].min()} to {table['n'].max()}, "
+        f"of order {' to '.join(map(str, sorted({table['n'].min(), table['n'].max()})))}, "
         f"each on one thread{', limited to ' + ' and '.join(limits) if limits else ''}. "
         "A run that did not finish is censored: its counts and time enter only as lower bounds."
     )

@@ -44,11 +44,13 @@ def _bounded(middle: Median) -> str:
     return _number(middle.value)
 
 
-def _median_text(runs: pd.DataFrame, column: str) -> str:
+def median_text(runs: pd.DataFrame, column: str) -> str:
+    """A count's or a time's median, marked where it is only a lower bound."""
     return _bounded(median(runs, column)) if runs[column].notna().any() else "–"
 
 
-def _share_text(runs: pd.DataFrame, column: str, form: str) -> str:
+def share_text(runs: pd.DataFrame, column: str, form: str) -> str:
+    """A ratio's median. A stopped run does not bound it, and so leaves it open."""
     if runs[column].isna().all():
         return "–"
     return format(runs[column].median(), form) if finished(runs).all() else "?"
@@ -104,10 +106,10 @@ def medians(table: pd.DataFrame) -> TextTable:
         [
             *map(str, key),
             f"{finished(runs).sum()}/{len(runs)}",
-            *(_median_text(runs, column) for column in ("nodes", "leaves", "accepted", "generators")),
-            _share_text(runs, "pruning_orders", ".1f"),
-            _share_text(runs, "wasted", ".1%"),
-            _median_text(runs, "seconds"),
+            *(median_text(runs, column) for column in ("nodes", "leaves", "accepted", "generators")),
+            share_text(runs, "pruning_orders", ".1f"),
+            share_text(runs, "wasted", ".2%"),
+            median_text(runs, "seconds"),
         ]
         for _, part in table.groupby(names[:-2], sort=False)
         for key, runs in part.sort_values("n", kind="stable").groupby(names, sort=False)
