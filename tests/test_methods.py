@@ -28,7 +28,7 @@ def test_every_method_agrees_with_brute_force(field, data, problem):
         assert field.vectors(solution.generators) == generators
         assert len(solution.generators) == len(generators)
         orders.add(tuple(solution.generators))
-    assert len(orders) == 1
+    assert orders == {tuple(sorted(solution.generators, reverse=field.best is max))}
     for method in ("brute", "closure", "cpsat"):
         assert sorted(tropcp.selections(A, problem, method, field.name), key=str) == sorted(cells, key=str)
     assert set(tropcp.selections(A, problem, "published", field.name)) <= set(cells)

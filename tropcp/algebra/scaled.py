@@ -64,8 +64,9 @@ def descending(vectors: Array) -> Array:
     if vectors.dtype.hasobject:
         rows = vectors.tolist()
         return vectors[sorted(range(len(rows)), key=rows.__getitem__, reverse=True)]
-    keys = np.ascontiguousarray(2**62 - vectors, ">u8")  # positive and big-endian, so bytes order them
-    return vectors[keys.view(f"S{8 * vectors.shape[1]}").ravel().argsort()]
+    keys = np.empty(vectors.shape, ">i8")  # positive and big-endian, so bytes order them
+    np.subtract(2**62, vectors, out=keys)
+    return vectors[keys.view(f"V{8 * vectors.shape[1]}").ravel().argsort()]
 
 
 def as_objects(array: Array) -> Array:

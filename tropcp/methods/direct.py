@@ -30,7 +30,7 @@ class _Description:
     def __init__(self, start: Array, small: Array, large: Array, given: int, threads: int) -> None:
         self.n = n = start.shape[1]
         self.team = Team(1 if start.dtype.hasobject else threads)
-        self.grain = work_per_call(start) // (1 if self.team.size == 1 else 8)  # small tasks share out evenly
+        self.grain = work_per_call(start) // (1 if self.team.size == 1 else 4)  # small tasks share out evenly
         self.sides = np.stack([small, large], axis=1).reshape(-1, n)
         self.added, self.alive, self.free = np.arange(given), np.arange(len(start)), np.arange(0)
         shape = (hypergraph.SIDES + len(self.sides), -(-n // hypergraph.BITS))
@@ -76,8 +76,8 @@ class _Description:
         """Free rows for new generators. Rows never used cost no memory until they are written."""
         if count > len(self.free):
             old = len(self.values)
-            room = max(2 * old, old + count, 64)
-            self._reserve(room, self.values)
+            room = max((4 if self.values.nbytes < 2**26 else 2) * old, old + count, 64)
+            self._reserve(room if self.values.dtype.hasobject else old + count, self.values)
             values = np.empty((room, self.values.shape[1]), self.values.dtype)
             masks = np.empty((room, *self.masks.shape[1:]), np.int64)
 
