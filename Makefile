@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 STUDIES := growth rules cpsat structure published
 
-.PHONY: demo test lint test-wheel test-oldest bench bench-full experiments findings
+.PHONY: demo test lint test-wheel test-oldest bench bench-full experiments findings clean
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -56,3 +56,7 @@ experiments: $(READY)
 # Rewrites the tables and figures of docs/findings.md from experiments/results.
 findings: $(READY)
 	$(BIN)/python -m experiments.findings
+
+# Forgets the compiled kernels.
+clean:
+	find tropcp -name '*.nb[ic]' -delete

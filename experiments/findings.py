@@ -60,7 +60,7 @@ def structure(table: pd.DataFrame) -> str:
     """Medians for each change to the default family."""
     default = Family.of(10).to_dict() | {"classes": 3, "sizes": "equal"}
     changes = [
-        ", ".join(f"`{name} = {str(value).lower()}`" for name, value in row.items() if value != default[name])
+        ", ".join(f"`{name} = {str(value).lower()}`" for name, value in row.items() if value != default[str(name)])
         for row in table[list(PARAMETERS)].to_dict("records")
     ]
     rows = []
@@ -104,7 +104,7 @@ def estimator(growth: pd.DataFrame) -> str:
 
 
 def main() -> None:
-    """Fill every mark of the page."""
+    """Fill every mark of the page, and draw its figures and the README's."""
     study = {folder.name: tropcp.load_results(folder) for folder in sorted(RESULTS.iterdir())}
     machines = {environment_text(found) for table in study.values() for found in table.attrs["environments"].values()}
     switches = tables.switches(study["rules"])
@@ -122,6 +122,7 @@ def main() -> None:
         fill("findings.md", mark, content)
     for name, draw in (("growth", figures.growth), ("rules", figures.switches), ("cpsat", figures.times)):
         saved(draw(study[name]), DOCS / "figures" / f"{name}.svg")
+    tropcp.plot_solutions(tropcp.example("paper"), "composite", path=DOCS / "figures" / "solutions.svg")
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from tests.oracle import FIELDS, MAX_PLUS
 from tests.strategies import problems, regular, squares, tables
 from tests.support import PAPER
 from tropcp import Matrix
-from tropcp.bundled import located_file
+from tropcp.formats.bundled import located_file
 from tropcp.methods.registry import METHODS
 
 TEMPLATE = f"{located_file('example:my_enumerator')}:search"

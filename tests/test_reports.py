@@ -14,6 +14,7 @@ from tests.oracle import MAX_PLUS
 from tests.strategies import TIES, problems, squares
 from tests.support import PAPER
 from tropcp import Matrix
+from tropcp.formats.escaping import latex_text
 from tropcp.lab.statistics import growth_rate, median, switch_effects
 
 AWKWARD = Matrix(PAPER, row_labels=["=1+1", "<b>", "a_b% $\\x{$ Ж"])
@@ -76,6 +77,7 @@ def test_the_page_is_self_contained_and_shows_every_disagreement(report):
 def test_latex_compiles(report, tmp_path):
     tropcp.write(tropcp.solve(AWKWARD), tmp_path / "S.tex")
     parts = [path.read_text() for path in (tmp_path / "S.tex", *(report[1].parent / "tables").iterdir())]
+    parts.append(latex_text(" ".join(map(chr, range(0x200)))))
     documents = [
         r"\documentclass{article}\begin{document}" + "\n\n".join(parts) + r"\end{document}",
         tropcp.explain(AWKWARD, format="latex"),

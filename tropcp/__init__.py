@@ -12,14 +12,13 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from tropcp import algebra
     from tropcp.algebra import Matrix, Root
-    from tropcp.bundled import example
     from tropcp.crosscheck.check import check
     from tropcp.crosscheck.hunt import Hunt, hunt
     from tropcp.crosscheck.verdict import Verdict
     from tropcp.errors import InputError
     from tropcp.explicit import PartialSolution, partial_solution
     from tropcp.formats.polymake import polymake_script
-    from tropcp.formats.reader import read
+    from tropcp.formats.reader import example, read
     from tropcp.formats.writer import write
     from tropcp.lab.comparison import Comparison, compare_results
     from tropcp.lab.estimator import Estimate, estimate
@@ -40,14 +39,13 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "algebra": ["Matrix", "Root"],
-    "bundled": ["example"],
     "crosscheck.check": ["check"],
     "crosscheck.hunt": ["Hunt", "hunt"],
     "crosscheck.verdict": ["Verdict"],
     "errors": ["InputError"],
     "explicit": ["PartialSolution", "partial_solution"],
     "formats.polymake": ["polymake_script"],
-    "formats.reader": ["read"],
+    "formats.reader": ["example", "read"],
     "formats.writer": ["write"],
     "lab.comparison": ["Comparison", "compare_results"],
     "lab.estimator": ["Estimate", "estimate"],

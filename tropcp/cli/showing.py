@@ -7,10 +7,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 import tropcp
-from tropcp.bundled import PREFIX, bundled_files, located_file
 from tropcp.cli.options import File, MethodName, ProblemName, Reader
 from tropcp.cli.terminal import DONE, emit, show, tell
 from tropcp.errors import InputError, unknown
+from tropcp.formats.bundled import PREFIX, bundled_files, located_file
 
 TextOut = Annotated[Path | None, Option("--out", "-o", help="Write to this file.")]
 

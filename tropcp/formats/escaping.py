@@ -9,12 +9,13 @@ _LATEX = {
     **{c: "\\" + c for c in "&%$#_{}"},
     **{c: "{" + c + "}" for c in "[]*`"},
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
-    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r"\textquotedbl{}", "-": "-{}",
+    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r'\texttt{"}' , "-": "-{}",
     "×": r"$\times$", "≥": r"$\geq$", "≤": r"$\leq$", "≈": r"$\approx$", "−": "$-$", "–": "--", "…": r"\dots{}",
     "→": r"$\to$", "⊕": r"$\oplus$", "⁻": r"$^{-}$", "¹": r"$^{1}$", "ⁿ": r"$^{n}$", "₁": r"$_{1}$",
     "𝟙": r"$\mathbf{1}$", "𝟘": r"$\mathbf{0}$",
     "λ": r"$\lambda$", "μ": r"$\mu$", "α": r"$\alpha$", "β": r"$\beta$", "γ": r"$\gamma$", "ε": r"$\varepsilon$",
 }  # fmt: skip
+_LATEX |= {c: r"{\fontencoding{T1}\selectfont " + c + "}" for c in "«»ÐÞðþĄąĐđĘęĮįŊŋŲų"}  # which the default fonts lack
 _NOT_IN_T1 = "ĦħĸĿŀŉŦŧſ"
 
 
@@ -29,7 +30,7 @@ def from_spreadsheet_text(text: str) -> str:
 
 
 def latex_text(text: str) -> str:
-    """Text that pdflatex sets as it stands, with T1 fonts. Letters that those lack become code points."""
+    """Text that pdflatex sets as it stands, with no package. Letters that T1 fonts lack become code points."""
     return "".join(
         _LATEX.get(c) or (c if c < "\u017f" and c not in _NOT_IN_T1 else f"(U+{ord(c):04X})") for c in printable(text)
     )

@@ -10,6 +10,7 @@ from tropcp.algebra.matrix import square as matched_square
 from tropcp.algebra.semifield import SEMIFIELDS, semifield_named
 from tropcp.errors import InputError, located, note
 from tropcp.formats import matrix_market, npy
+from tropcp.formats.bundled import PREFIX
 from tropcp.formats.decoding import decode
 from tropcp.formats.delimited import read_delimited
 from tropcp.formats.files import load_bytes
@@ -130,3 +131,8 @@ def read(
     finally:
         for guess in options.guesses:
             note(f"{source}: {guess}")
+
+
+def example(name: str = "paper") -> Matrix:
+    """A matrix that comes with tropcp. `tropcp examples` lists them."""
+    return read(PREFIX + name)

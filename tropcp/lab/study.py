@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tropcp.budget import positive_limit
-from tropcp.bundled import located_file
 from tropcp.errors import InputError, located, shorten, unknown, whole_number
+from tropcp.formats.bundled import located_file
 from tropcp.formats.decoding import decode
 from tropcp.formats.files import load_bytes
 from tropcp.formats.options import Options

@@ -98,7 +98,7 @@ def plot_solutions(
     low, high = middle - reach * 1.1, middle + reach * 1.1
     unit = (1 if field.maximum else -1) / (math.log(2) if field.times else 1)
 
-    figure = new_figure(6.5, 6.8 + 0.1 * len(cells))
+    figure = new_figure(6.5, 7.2 + 0.12 * len(cells))
     ax = figure.subplots()
     for k, (name, cell) in enumerate(cells.items()):
         corners, colour = _outline(cell, low - reach, high + reach) * unit, COLOURS[k % 6]

@@ -1,19 +1,15 @@
 """The example files that come with the package."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from tropcp.errors import unknown
-
-if TYPE_CHECKING:
-    from tropcp.algebra.matrix import Matrix
 
 PREFIX = "example:"
 
 
 def bundled_files() -> dict[str, Path]:
     """Each file by its name without the ending. A wheel holds them in the package, a checkout beside it."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     folder = package / "data" if (package / "data").is_dir() else package.parent / "data"
     return {path.stem: path for path in sorted(folder.iterdir()) if path.is_file()}
 
@@ -26,10 +22,3 @@ def located_file(name: str | Path) -> Path:
     if stem not in files:
         raise unknown("example", stem, files)
     return files[stem]
-
-
-def example(name: str = "paper") -> "Matrix":
-    """A matrix that comes with tropcp. `tropcp examples` lists them."""
-    from tropcp.formats.reader import read
-
-    return read(PREFIX + name)
