@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from tropcp.algebra.matrix import Matrix, index_labels, square, vectors_for
+from tropcp.algebra.dependence import one_vector
+from tropcp.algebra.matrix import Matrix, index_labels, square
 from tropcp.algebra.numbers import Number
 from tropcp.algebra.paths import product
 from tropcp.algebra.scaled import Array, Scaled, align, finite
@@ -38,10 +39,7 @@ def nonzero_square(A: Any, semifield: str | None = None, digits: int | None = No
 
 def column_for(x: Any, matrix: Matrix) -> Matrix:
     """x as one column in the order of the matrix's indices."""
-    vector = vectors_for(x, matrix, index_labels(matrix), "x")
-    if vector.shape[1] != 1:
-        raise InputError(f"x must be one vector, not {vector.shape[1]} columns")
-    return vector
+    return one_vector(x, matrix, "x", index_labels(matrix))
 
 
 def evaluate(A: Any, x: Any, problem: str = "component", semifield: str | None = None) -> Number:

@@ -4,15 +4,16 @@ from typing import Any
 
 import numpy as np
 
+from tropcp.algebra.convert import Labels
 from tropcp.algebra.matrix import Matrix, from_levels, vectors_for
 from tropcp.algebra.scaled import Scaled, align, finite, normalised, zero_of
 from tropcp.algebra.span import is_spanned, reduced
 from tropcp.errors import InputError
 
 
-def one_vector(source: Any, matrix: Matrix, what: str) -> Matrix:
-    """A single column with as many rows as `matrix`."""
-    vector = vectors_for(source, matrix, matrix.row_labels, what)
+def one_vector(source: Any, matrix: Matrix, what: str, labels: Labels = None) -> Matrix:
+    """A single column with as many rows as `matrix`, in the order of `labels` or of those rows."""
+    vector = vectors_for(source, matrix, labels or matrix.row_labels, what)
     if vector.shape[1] != 1:
         raise InputError(f"{what} must be one vector, not {vector.shape[1]} columns")
     return vector
